@@ -1,0 +1,102 @@
+"""soillab from Python. Heavy libraries are imported only when they are needed."""
+
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from soillab.errors import CannotRun
+from soillab.store.database import DATABASE, TABLES, connect
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Tables(Mapping[str, "DataFrame"]):
+    """The tables of an output folder as DataFrames, by attribute or by name. Each is read when first asked for."""
+
+    def __init__(self, out: Path) -> None:
+        self.out = out
+        self._database = out.resolve() / DATABASE
+        self._frames: dict[str, DataFrame] = {}
+
+    def __getitem__(self, name: str) -> "DataFrame":
+        import pandas as pd
+
+        if name not in TABLES:
+            raise KeyError(name)
+        if name not in self._frames:
+            with closing(connect(self._database)) as connection:
+                frame = pd.read_sql_query(f"SELECT * FROM {name} ORDER BY rowid", connection)
+                declared = {column[1]: column[2] for column in connection.execute(f"PRAGMA table_info({name})")}
+            # A column that is all empty has no type of its own; one with NP in it stays mixed.
+            kinds = {"REAL": "float64", "INTEGER": "float64"}
+            empty = {
+                column: kinds[kind] for column, kind in declared.items() if kind in kinds and frame[column].isna().all()
+            }
+            self._frames[name] = frame.astype(empty)
+        return self._frames[name]
+
+    def __getattr__(self, name: str) -> "DataFrame":
+        if name in TABLES:
+            return self[name]
+        raise AttributeError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(TABLES)
+
+    def __len__(self) -> int:
+        return len(TABLES)
+
+
+class Run(Tables):
+    """A finished run: its tables, its `counts`, and the output files that were `blocked` by another program."""
+
+    def __init__(self, out: Path, counts: dict[str, int], blocked: list[str], seconds: float) -> None:
+        super().__init__(out)
+        self.counts, self.blocked, self.seconds = counts, blocked, seconds
+
+    @property
+    def exit_code(self) -> int:
+        """0, or 1 if something was rejected or a file could not be replaced."""
+        return int(bool(self.counts["errors"] or self.blocked))
+
+
+def run(
+    input: str | PathLike[str] = "raw_data",
+    out: str | PathLike[str] = "processed",
+    *,
+    config: str | PathLike[str] | None = None,
+    charts: Literal["none", "summary", "all"] | None = None,
+    workers: int | None = 1,
+    pdf: bool | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Run:
+    """Process a folder or a file, as `soillab run` does. Raises CannotRun where the command would exit with 2.
+
+    With more than one worker, call this under `if __name__ == "__main__":` on Windows and macOS. `workers=None`
+    follows the config. `progress` is called with a stage, its finished tasks and its number of tasks.
+    """
+    from soillab.settings import load_settings
+
+    settings = load_settings(
+        Path(config) if config else None, run={"charts": charts, "workers": workers}, report={"pdf": pdf}
+    )
+    if scheduler and not scheduler.startswith(("http://", "https://")):
+        raise CannotRun(f"the scheduler must be an address such as http://127.0.0.1:8082, not {scheduler!r}")
+    from soillab.tasks.runner import run_pipeline
+
+    return run_pipeline(Path(input), Path(out), settings, scheduler, progress)
+
+
+def load(out: str | PathLike[str] = "processed") -> Tables:
+    """The tables that an earlier run left in a folder."""
+    path = Path(out, DATABASE)
+    try:
+        connect(path).close()
+    except sqlite3.Error as error:
+        raise CannotRun(f"{path} cannot be opened: {error}. Run soillab first.") from None
+    return Tables(Path(out))

@@ -1,0 +1,153 @@
+"""The command line. Nothing heavy is imported before a command needs it."""
+
+import argparse
+import io
+import json
+import os
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+import soillab
+from soillab.errors import CannotRun
+from soillab.store.database import DATABASE, connect
+
+SHOWN_FINDINGS = 8
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="soillab", description=soillab.__doc__)
+    parser.add_argument("--version", action="version", version=f"soillab {soillab.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    configured = argparse.ArgumentParser(add_help=False)
+    configured.add_argument("--config", type=Path, metavar="FILE", help="default: config/soillab.toml, if there is one")
+    running = argparse.ArgumentParser(add_help=False, parents=[configured])
+    running.add_argument(
+        "input", nargs="?", default="raw_data", metavar="INPUT", help="a folder or a file (default: raw_data)"
+    )
+    running.add_argument("--out", default="processed", metavar="DIR", help="default: processed")
+    running.add_argument(
+        "--charts", choices=["none", "summary", "all"], help="summary draws only those that span samples"
+    )
+    running.add_argument("--workers", type=int, metavar="N", help="processes (default: as the work needs)")
+    running.add_argument("--pdf", action="store_true", default=None, help="also write a one-page PDF for each test")
+    running.add_argument("--scheduler", metavar="URL", help="share the work through a luigid")
+    running.add_argument("--quiet", action="store_true", help="print errors only")
+    running.add_argument("--json", action="store_true", help="print the summary as one line of JSON")
+    exits = "Exit: 0 all processed; 1 output written, but something was rejected; 2 could not run."
+    commands.add_parser("run", parents=[running], help="process a folder of lab sheets", epilog=exits)
+    watch = commands.add_parser("watch", parents=[running], help="run again and again, until stopped")
+    watch.add_argument("--interval", type=float, default=60, metavar="SECONDS", help="between runs (default: 60)")
+    inspect = commands.add_parser("inspect", parents=[configured], help="show what is read from which cell of a file")
+    inspect.add_argument("file", nargs="?", type=Path, metavar="FILE")
+    inspect.add_argument("--fields", action="store_true", help="list the fields that [labels] and batch.toml can name")
+    init = commands.add_parser("init", help="make a project folder, with a config and a blank workbook for each test")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    commands.add_parser("plugins", parents=[configured], help="list the installed plugins")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace", line_buffering=True)
+    # The arrays are small, and the cores are better spent on worker processes.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        if arguments.command in ("run", "watch"):
+            return _run(arguments) if arguments.command == "run" else _watch(arguments)
+        from soillab import commands
+
+        if arguments.command == "init":
+            return commands.init(arguments.folder)
+        if arguments.command == "plugins":
+            return commands.plugins(arguments.config)
+        if arguments.file is None and not arguments.fields:
+            raise CannotRun("give a FILE to inspect, or --fields")
+        return (
+            commands.fields(arguments.config)
+            if arguments.fields
+            else commands.inspect(arguments.file, arguments.config)
+        )
+    except CannotRun as reason:
+        return _refuse(arguments, reason)
+    except KeyboardInterrupt:
+        return 0 if arguments.command == "watch" else 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _refuse(arguments: argparse.Namespace, reason: CannotRun) -> int:
+    print(f"soillab: {reason}", file=sys.stderr)
+    if getattr(arguments, "json", False):
+        print(json.dumps({"exit_code": 2, "error": str(reason)}))
+    return 2
+
+
+def _progress(stage: str, done: int, total: int) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{stage:<12}{done}/{total} ", end="\n" if done == total else "", file=sys.stderr, flush=True)
+    elif done == total:
+        print(f"{stage:<12}{done}/{total}", file=sys.stderr)
+
+
+def _run(arguments: argparse.Namespace, only_news: bool = False) -> int:
+    options = {name: getattr(arguments, name) for name in ("config", "charts", "workers", "pdf", "scheduler")}
+    done = soillab.run(
+        arguments.input, arguments.out, progress=None if arguments.quiet or arguments.json else _progress, **options
+    )
+    counts = done.counts
+    if only_news and not any(counts[name] for name in ("worked_on", "new", "removed", "changed")):
+        return done.exit_code
+    for name in done.blocked:
+        print(
+            f"soillab: {done.out / name} is open in another program, and is out of date. Close it and run again.",
+            file=sys.stderr,
+        )
+    if arguments.json:
+        print(
+            json.dumps(
+                {
+                    "exit_code": done.exit_code,
+                    "out": str(done.out),
+                    "seconds": round(done.seconds, 2),
+                    "blocked": done.blocked,
+                }
+                | counts
+            )
+        )
+        return done.exit_code
+    with closing(connect(done.out / DATABASE)) as database:
+        query = "SELECT source, sheet, cell, message FROM findings WHERE severity = 'error' LIMIT ?"
+        for *place, message in database.execute(query, (SHOWN_FINDINGS,)):
+            print(f"error: {', '.join(filter(None, place))}{': ' * any(place)}{message}", file=sys.stderr)
+    if not arguments.quiet:
+        print(f"Files     {counts['files']} ({counts['worked_on']} read anew), in {done.seconds:.1f} s")
+        print(
+            f"Samples   {counts['samples']} ({counts['new']} new, {counts['removed']} removed; {counts['changed']} values changed)"
+        )
+        print(f"Results   {counts['results']}; design cases: {counts['design_cases']}")
+        print(f"Findings  errors: {counts['errors']}, warnings: {counts['warnings']}, notes: {counts['notes']}")
+        print(f"Output    {done.out}; start at {done.out / 'report' / 'index.html'}")
+    return done.exit_code
+
+
+def _watch(arguments: argparse.Namespace) -> int:
+    """A run that cannot start, as on an unmounted drive, is said once and tried again."""
+    if not 0 < arguments.interval < 1e7:
+        raise CannotRun("--interval must be above zero")
+    said, first = "", True
+    while True:
+        try:
+            _run(arguments, only_news=not first)
+            said, first = "", False
+        except CannotRun as reason:
+            if str(reason) != said:
+                _refuse(arguments, reason)
+            said = str(reason)
+        time.sleep(arguments.interval)

@@ -1,0 +1,139 @@
+"""The commands that look rather than run: `plugins`, `inspect` and `init`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from soillab.errors import CannotRun
+from soillab.interpret.reading import read_file
+from soillab.interpret.reduce import reduce
+from soillab.plugin.contract import KINDS
+from soillab.plugin.registry import Registry
+from soillab.settings import DEFAULT_CONFIG, Settings, default_config, load_settings
+from soillab.sheets.batch import BATCH_FILE, Batch, batch_key, read_batch
+from soillab.sheets.blank import write_blank
+from soillab.sheets.record import Column
+from soillab.sheets.validation import validate
+from soillab.soil.results import Finding
+
+SHOWN_VALUES = 8
+BATCH_TEMPLATE = """# What the sheets in this folder, and in those below it, leave out. A sheet wins over this file.
+# site = "Name of the site"
+# water_table_m = 1.5
+# dial_division_mm = 0.01
+# lever_ratio = 10
+# specific_gravity = 2.65
+# stress_unit = "kPa"
+
+# [labels]
+# tare = ["this laboratory's own wording"]
+"""
+
+
+def plugins(config: Path | None) -> int:
+    registry = Registry(load_settings(config))
+    options = registry.option_defaults()
+    for kind, title in KINDS.items():
+        print(title)
+        for bound in registry.of(kind):
+            about = [
+                bound.plugin.reference,
+                " ".join(bound.plugin.suffixes),
+                ", ".join(each[0] for each in options.get(bound.name, ())),
+            ]
+            about[2] = about[2] and f"options: {about[2]}"
+            about += [f"from {bound.origin}"] if not bound.origin.startswith("soillab_plugins.") else []
+            print(f"  {bound.name:<26}{bound.plugin.title}" + "".join(f" [{each}]" for each in about if each))
+    return _say(registry.problems)
+
+
+def fields(config: Path | None) -> int:
+    registry = Registry(load_settings(config))
+    print(f"{'field':<30}{'key in batch.toml':<34}labels")
+    for name, field in registry.fields.items():
+        print(f"{name:<30}{batch_key(name, field):<34}{'; '.join(field.en[:2] + field.id[:1])}")
+    return 0
+
+
+def inspect(path: Path, config: Path | None) -> int:
+    """Show each test found, each field with its cells and figures, what was passed over, and the findings."""
+    registry = Registry(load_settings(config))
+    batch, findings = Batch(), list(registry.problems)
+    for folder in reversed(path.resolve().parents):
+        if (folder / BATCH_FILE).is_file():
+            print(f"Using {folder / BATCH_FILE}")
+            batch, problems = read_batch(folder / BATCH_FILE, BATCH_FILE, batch, registry.fields)
+            findings += problems
+    try:
+        if path.stat().st_size > registry.settings.limits.file_mb * 1e6:
+            raise CannotRun(
+                f"{path} is over {registry.settings.limits.file_mb:g} MB. Split it, or raise `file_mb` under [limits]"
+            )
+        reading = read_file(path.name, path.read_bytes(), batch, registry)
+    except OSError as error:
+        raise CannotRun(f"{path}: {error.strerror}") from None
+    for test, form in registry.forms.items():
+        validate([record for record in reading.records if record.test == test], form, registry.fields)
+    for record in reading.records:
+        print(
+            f"\n{registry.title(record.test)}: {record.sample}"
+            + (f", specimen {record.specimen}" if record.specimen else "")
+        )
+        for table in record.tables:
+            for column in table.columns:
+                place, unit = table.place(column), "divisions" if column.counted else registry.fields[column.field].unit
+                name = " ".join([column.field, *sorted(column.tags), *([f"{column.key:g} mm"] if column.key else [])])
+                label = " ".join(column.label.split())[:40]
+                print(f"  {f'{place.sheet} {place.cell}'.strip():<26} {name:<22} {_figures(column)} {unit}  <- {label}")
+        outcome = reduce(record, registry)
+        findings += outcome.findings
+        if whole := [each for each in outcome.results if each.step is None and each.status != "undetermined"]:
+            print(
+                "  gives " + ", ".join(f"{each.parameter} {each.text or format(each.value, '.4g')}" for each in whole)
+            )
+    if reading.passed_over:
+        print("\nPassed over")
+        for place, text in reading.passed_over:
+            print(f"  {f'{place.sheet} {place.cell}'.strip():<26} {' '.join(text.split())[:80]}")
+    return _say(list(dict.fromkeys(reading.findings + findings)))
+
+
+def _figures(column: Column) -> str:
+    shown = [
+        column.texts.get(row, "-") if np.isnan(value) else f"{value:.6g}"
+        for row, value in enumerate(column.values[:SHOWN_VALUES])
+    ]
+    return ", ".join(shown) + (f", ... ({len(column.values)} rows)" if len(column.values) > SHOWN_VALUES else "")
+
+
+def _say(findings: list[Finding]) -> int:
+    if findings:
+        print("\nFindings")
+    for finding in findings:
+        print(f"  {finding.severity}: {finding}")
+    return int(any(finding.severity == "error" for finding in findings))
+
+
+def init(folder: Path) -> int:
+    """Make what is missing. Nothing that exists is overwritten."""
+    registry = Registry(Settings())
+    texts = {
+        folder / DEFAULT_CONFIG: default_config(registry.option_defaults()),
+        folder / "raw_data" / BATCH_FILE: BATCH_TEMPLATE,
+    }
+    blanks = {folder / "templates" / f"{name}.xlsx": name for name, form in registry.forms.items() if form.blank}
+    try:
+        for path in (*texts, *blanks):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists():
+                print(f"kept   {path}")
+                continue
+            if path in texts:
+                path.write_text(texts[path], "utf-8")
+            else:
+                write_blank(path, registry.title(blanks[path]), registry.forms[blanks[path]], registry.fields)
+            print(f"wrote  {path}")
+    except OSError as error:
+        raise CannotRun(f"cannot write to {folder}: {error.strerror}") from None
+    print(f"Fill in a copy of a template, save it in {folder / 'raw_data'}, and give `soillab run` in {folder}.")
+    return 0

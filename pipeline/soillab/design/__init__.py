@@ -1,0 +1,23 @@
+"""Settlement, time, preloading and vertical drains, as plain functions. Lengths in m, stresses in kPa, cv in m2/yr."""
+
+from soillab.design.consolidation import Consolidation, Stage, Stratum, consolidate, mean_cv
+from soillab.design.drains import (
+    band_diameter,
+    blanket_thickness,
+    drain_factor,
+    influence_diameter,
+    radial_rate,
+    required_discharge,
+    well_resistance,
+)
+from soillab.design.loads import Area, Circle, Embankment, Rectangle, Strip, Uniform, talbot_pressure
+from soillab.design.settlement import elastic_strain, primary_strain, secondary_strain, surcharge_ratio
+from soillab.design.stress import effective_stress
+from soillab.soil.terzaghi import degree, excess_pressure, time_factor
+
+__all__ = [
+    "Area", "Circle", "Consolidation", "Embankment", "Rectangle", "Stage", "Stratum", "Strip", "Uniform",
+    "band_diameter", "blanket_thickness", "consolidate", "degree", "drain_factor", "effective_stress", "elastic_strain",
+    "excess_pressure", "influence_diameter", "mean_cv", "primary_strain", "radial_rate", "required_discharge",
+    "secondary_strain", "surcharge_ratio", "talbot_pressure", "time_factor", "well_resistance",
+]  # fmt: skip

@@ -1,0 +1,154 @@
+"""Consolidation with time, of one layer or many, with or without drains, under any history of loading.
+
+Every solution is a sum of decaying modes: Terzaghi's series for one uniform layer, and the eigenvectors of a fine
+finite-volume mesh otherwise. Radial flow enters as a sink, which for one layer is exactly Carrillo's product.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import eigh_tridiagonal
+from scipy.optimize import brentq
+
+from soillab.soil.geometry import Array
+
+YEAR = 365.25
+TERMS = 3000
+CELLS = 120  # in each layer, finer toward its faces
+Drainage = Literal["top", "bottom", "both"]
+
+
+class Stratum(NamedTuple):
+    """A compressible layer. Only the ratios of `mv` matter. Layers that do not touch drain into the gap between them."""
+
+    top: float
+    base: float
+    cv: float
+    mv: float = 1.0
+    radial_rate: float = 0.0
+
+
+class Stage(NamedTuple):
+    """A `share` of the load, placed evenly between two days."""
+
+    start: float = 0.0
+    end: float = 0.0
+    share: float = 1.0
+
+
+class _Modes(NamedTuple):
+    rates: Array  # a day
+    weights: Array  # of settlement
+    shapes: Callable[[Array], Array]  # pore pressure of each mode at some depths
+
+
+@dataclass(frozen=True)
+class Consolidation:
+    """A solved profile. Times are in days."""
+
+    systems: Sequence[_Modes]
+    stages: Sequence[Stage]
+
+    def degree(self, days: ArrayLike) -> Array:
+        """Settlement over the final settlement under the whole load, from 0 to 1."""
+        time = np.asarray(days, dtype=float)
+        left = sum(self._remaining(each.rates, time) @ each.weights for each in self.systems)
+        return self._remaining(np.zeros(1), time)[..., 0] - left / sum(each.weights.sum() for each in self.systems)
+
+    def excess_pressure(self, days: float, depth: ArrayLike) -> Array:
+        """Excess pore pressure, in the unit of the initial pressure; averaged between the drains, where there are any."""
+        z = np.atleast_1d(np.asarray(depth, dtype=float))
+        return np.sum(
+            [each.shapes(z) @ self._remaining(each.rates, np.asarray(float(days))) for each in self.systems], axis=0
+        )
+
+    def time_to(self, degree: float) -> float:
+        """Days to a degree between 0 and 1."""
+        if not 0 < degree < 1:
+            raise ValueError("the degree must lie between 0 and 1")
+        latest = max(stage.end for stage in self.stages) + 40 / min(float(each.rates.min()) for each in self.systems)
+        return float(
+            np.exp(brentq(lambda x: float(self.degree(np.exp(x))) - degree, np.log(latest) - 60, np.log(latest)))
+        )
+
+    def _remaining(self, rates: Array, time: Array) -> Array:
+        """What is left of each mode. With a rate of zero, that is the share of the load placed."""
+        total = np.zeros((*time.shape, len(rates)))
+        for start, end, share in self.stages:
+            decay = np.exp(-rates * np.maximum(time - end, 0)[..., None]) * (time >= start)[..., None]
+            if end > start:
+                placing = np.maximum(rates, 1e-300) * (time.clip(start, end) - start)[..., None]
+                decay = decay * -np.expm1(-placing) / (np.maximum(rates, 1e-300) * (end - start))
+            total += share * decay
+        return total
+
+
+def consolidate(
+    strata: Sequence[Stratum],
+    drainage: Drainage = "both",
+    initial: Callable[[Array], Array] = np.ones_like,
+    stages: Sequence[Stage] = (Stage(),),
+) -> Consolidation:
+    """Solve a profile. `drainage` names its open outer faces, and `initial` is the stress increase with depth."""
+    runs = [[strata[0]]]
+    for stratum in strata[1:]:
+        if stratum.top > runs[-1][-1].base + 1e-9:
+            runs.append([])
+        runs[-1].append(stratum)
+    systems = []
+    for run in runs:
+        top, bottom = run is not runs[0] or drainage != "bottom", run is not runs[-1] or drainage != "top"
+        pressure = initial(np.linspace(run[0].top, run[-1].base, 9))
+        uniform = len(run) == 1 and np.ptp(pressure) == 0
+        systems.append(
+            _series(run[0], top, bottom, float(pressure[0])) if uniform else _mesh(run, top, bottom, initial)
+        )
+    return Consolidation(systems, stages)
+
+
+def mean_cv(strata: Sequence[Stratum]) -> float:
+    """The thickness-weighted mean: a shortcut that ignores the order of the layers."""
+    return float(np.average([each.cv for each in strata], weights=[each.base - each.top for each in strata]))
+
+
+def _series(layer: Stratum, top: bool, bottom: bool, pressure: float) -> _Modes:
+    thickness = layer.base - layer.top
+    path, m = thickness / (top + bottom), np.pi * (np.arange(TERMS) + 0.5)
+    weights = 2 / m**2
+    weights[-1] += 1 - weights.sum()
+
+    def shapes(depth: Array) -> Array:
+        inside = (depth >= layer.top) & (depth <= layer.base)
+        distance = depth - layer.top if top else layer.base - depth
+        return inside[:, None] * pressure * 2 / m * np.sin(np.outer(distance / path, m))
+
+    return _Modes(
+        (layer.cv * (m / path) ** 2 + layer.radial_rate) / YEAR, weights * layer.mv * thickness * pressure, shapes
+    )
+
+
+def _mesh(run: list[Stratum], top: bool, bottom: bool, initial: Callable[[Array], Array]) -> _Modes:
+    cells = max(CELLS * 4 // max(len(run), 4), 16)
+    grading = (1 - np.cos(np.linspace(0, np.pi, cells + 1))) / 2
+    edges = np.array([each.top + (each.base - each.top) * grading for each in run])
+    size, centre = np.diff(edges).ravel(), ((edges[:, 1:] + edges[:, :-1]) / 2).ravel()
+    cv, mv, sink = np.repeat(np.array([each[2:] for each in run]), cells, axis=0).T
+    storage, resistance = mv * size, size / (2 * cv * mv)
+    links = np.concatenate([[top / resistance[0]], 1 / (resistance[:-1] + resistance[1:]), [bottom / resistance[-1]]])
+    root = np.sqrt(storage)
+    rates, vectors = eigh_tridiagonal((links[:-1] + links[1:]) / storage + sink, -links[1:-1] / (root[:-1] * root[1:]))
+    amounts = vectors.T @ (root * initial(centre))
+    inner = vectors * amounts / root[:, None]
+    nodes = np.concatenate([[run[0].top], centre, [run[-1].base]])
+    values = np.vstack([inner[0] * (not top), inner, inner[-1] * (not bottom)])
+
+    def shapes(depth: Array) -> Array:
+        position = np.interp(depth, nodes, np.arange(len(nodes)))
+        above = np.minimum(position.astype(int), len(nodes) - 2)
+        share, inside = (position - above)[:, None], (depth >= nodes[0]) & (depth <= nodes[-1])
+        return inside[:, None] * (values[above] * (1 - share) + values[above + 1] * share)
+
+    return _Modes(np.maximum(rates, 1e-12) / YEAR, amounts * (vectors.T @ root), shapes)

@@ -1,0 +1,47 @@
+"""Vertical drains: Barron's equal-strain solution, with Hansbo's smear and well resistance."""
+
+import math
+
+INFLUENCE = {"triangle": 1.05, "square": 1.128}
+
+
+def influence_diameter(spacing: float, pattern: str) -> float:
+    return INFLUENCE[pattern] * spacing
+
+
+def band_diameter(width: float, thickness: float) -> float:
+    """The circle with the perimeter of a band drain."""
+    return 2 * (width + thickness) / math.pi
+
+
+def drain_factor(
+    influence: float, diameter: float, smear_ratio: float = 1.0, kh_over_ks: float = 1.0, well: float = 0.0
+) -> float:
+    """Hansbo's μ. `smear_ratio` is the smeared zone's diameter over the drain's."""
+    n = influence / diameter
+    if n <= smear_ratio:
+        raise ValueError("the drains, with their smeared zones, overlap")
+    spacing = n**2 / (n**2 - 1) * math.log(n) - (3 * n**2 - 1) / (4 * n**2)
+    return spacing + (kh_over_ks - 1) * math.log(smear_ratio) + well
+
+
+def well_resistance(kh: float, length: float, discharge: float) -> float:
+    """Hansbo's term averaged over the drain: kh [m/yr], the length that water runs along it [m], capacity [m3/yr]."""
+    return 2 * math.pi * length**2 * kh / (3 * discharge)
+
+
+def radial_rate(
+    ch: float, influence: float, diameter: float, smear_ratio: float = 1.0, kh_over_ks: float = 1.0, well: float = 0.0
+) -> float:
+    """The rate [1/yr] in Uh = 1 − exp(−rate t)."""
+    return 8 * ch / (influence**2 * drain_factor(influence, diameter, smear_ratio, kh_over_ks, well))
+
+
+def required_discharge(kh: float, length: float) -> float:
+    """The capacity [m3/yr] above which well resistance is negligible: Mesri and Lo's (1991) discharge factor of 5."""
+    return 5 * kh * length**2
+
+
+def blanket_thickness(inflow: float, half_width: float, permeability: float) -> float:
+    """The sand blanket [m] that holds the water mound, by Dupuit. `inflow` is the rate of settlement, in the unit of k."""
+    return half_width * math.sqrt(inflow / permeability)

@@ -1,0 +1,123 @@
+"""Completing a layer from the laboratory's results."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from soillab.design.case import CaseError, Layer
+from soillab.design.profile import Profile, Slices
+from soillab.plugin.sample import combine
+from soillab.soil import water
+from soillab.soil.results import REPORTED, Result
+
+
+class NoValue(CaseError):
+    """A method gave nothing for this sample. Other methods may."""
+
+
+@dataclass
+class Source:
+    """The results that one layer draws on, and the doubts of those it has used."""
+
+    number: int
+    results: Sequence[Result]
+    doubts: list[str] = field(default_factory=list)
+    rate_doubts: list[str] = field(default_factory=list)
+    taken: dict[str, float] = field(default_factory=dict)
+
+    def value(self, parameter: str, method: str = "", only: bool = False) -> float | None:
+        whole = [each for each in self.results if each.parameter == parameter and each.step is None]
+        found = combine([each for each in whole if each.method in (method, REPORTED) or not only], method)
+        if (
+            found is None
+            or found.value is None
+            or (only and found.method != method and any(each.method != REPORTED for each in whole))
+        ):
+            return None
+        if found.status == "doubtful":
+            self.doubts.append(f"layer {self.number}'s {parameter} is doubtful ({found.note})")
+        self.taken[parameter] = found.value
+        return found.value
+
+    def complete(self, layer: Layer, pc_method: str) -> Layer:
+        """All but what depends on the stresses of the case."""
+        update: dict[str, float | None] = {}
+        if not (layer.unit_weight or layer.saturated_unit_weight or layer.sigma_v0_kpa) and (
+            density := self.value("bulk_density")
+        ):
+            update["unit_weight"] = density * water.GRAVITY
+        if layer.mv and not layer.cc and not any(each.parameter in ("cc", "cc_ratio") for each in self.results):
+            return layer.model_copy(update=update)
+        e0, suffix = layer.e0 or self.value("e0", "oedometer"), ""
+        if not layer.cc and not any(each.parameter == "cc" for each in self.results):
+            e0, suffix = e0 or 1.0, "_ratio"  # a curve of strain: e0 cancels
+        scale = 1 + (e0 or 0) if suffix else 1.0
+        cc = layer.cc or scale * (self.value(f"cc{suffix}") or 0)
+        if not e0 or cc <= 0:
+            raise CaseError(
+                f"layer[{self.number}].from: that sample has no {'e0' if cc > 0 else 'Cc'}; give it in the layer"
+            )
+        update |= {"e0": e0, "cc": cc}
+        if layer.cr is None and layer.cs is None:
+            slope = self.value(f"cr{suffix}") or self.value(f"cs{suffix}")
+            update["cr"] = slope * scale if slope and slope > 0 else None
+        if not (layer.pc_kpa or layer.ocr):
+            if (pc := self.value("pc", pc_method, only=True)) is None:
+                raise NoValue(f"layer[{self.number}].from: `{pc_method}` gives no p'c for that sample")
+            update["pc_kpa"] = pc
+        return layer.model_copy(update=update)
+
+    def with_rates(self, profile: Profile, part: Slices, cv_method: str) -> Layer:
+        """cv, mv and Cα over the stresses that the middle of the layer passes through."""
+        layer, middle = part.layer, np.array([(part.top + part.base) / 2])
+        initial = float(profile.initial(middle, part.number)[0])
+        low, high = sorted((initial, max(initial + float(profile.increase(middle)[0]), 0.01)))
+        update = {
+            "cv": layer.cv or self._over("cv", cv_method, low, high, self.rate_doubts),
+            "mv": layer.mv or self._over("mv", "", low, high, []),
+            "c_alpha": layer.c_alpha if layer.c_alpha is not None else self._over("c_alpha", "", high * 0.99, high, []),
+        }
+        return layer.model_copy(update=update)
+
+    def _over(self, parameter: str, method: str, low: float, high: float, doubts: list[str]) -> float | None:
+        """The mean over the first-loading steps, each weighted by how much of the range it covers."""
+        ends = sorted({each.stress_kpa for each in self.results if each.parameter == "strain" and each.stress_kpa})
+        steps, carried = [], dict[tuple[str, str], float]()
+        for each in self.results:
+            if each.parameter == "strain" and (each.stress_kpa or 0) > carried.get(
+                key := (each.place.source, each.specimen), 0
+            ):
+                steps.append(((*key, each.step), carried.get(key, 0.0), each.stress_kpa or 0.0))
+                carried[key] = each.stress_kpa or 0.0
+        rows = [each for each in self.results if each.parameter == parameter and (each.value or 0) > 0]
+        computed = any(each.method != REPORTED for each in self.results if each.parameter == parameter)
+        rows = [each for each in rows if not method or each.method == (method if computed else REPORTED)]
+        by_step = {(each.place.source, each.specimen, each.step): each for each in rows}
+        spans = [(by_step[key], start, end) for key, start, end in steps if key in by_step]
+        weighted = [
+            (row, min(end, high) - max(start, low)) for row, start, end in spans if min(end, high) > max(start, low)
+        ]
+        if not weighted and spans:
+            weighted = [(min(spans, key=lambda span: abs(math.log(span[2] / high)))[0], 1.0)]
+            doubts.append(f"layer {self.number}'s {parameter} is from a step outside {low:.0f} to {high:.0f} kPa")
+        elif spans and high > 1.2 * ends[-1]:
+            doubts.append(f"layer {self.number} is loaded beyond the test's {ends[-1]:.0f} kPa")
+        weighted = weighted or [(row, 1.0) for row in rows if row.step is None]
+        if not weighted:
+            return None
+        doubts += [
+            f"layer {self.number}'s {parameter} is doubtful on step {row.step}"
+            for row, _ in weighted
+            if row.status == "doubtful"
+        ]
+        values, weights = np.array([(row.value, weight) for row, weight in weighted]).T
+        # Rates differ by factors, so their mean is geometric.
+        mean = (
+            np.exp(np.average(np.log(values), weights=weights))
+            if parameter == "cv"
+            else np.average(values, weights=weights)
+        )
+        self.taken[parameter] = float(mean)
+        return float(mean)

@@ -1,0 +1,80 @@
+"""Asking one method for one value: its bounds, its doubts, and what it costs when it fails."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import NamedTuple, TypeAlias
+
+from soillab.errors import Undetermined
+from soillab.interpret.reduce import check_shapes
+from soillab.plugin.discovery import describe
+from soillab.plugin.registry import Bound, Registry
+from soillab.soil.curve import CompressionCurve
+from soillab.soil.geometry import Estimate
+from soillab.soil.step import LoadStep
+
+Subject: TypeAlias = CompressionCurve | LoadStep
+FAR_OUTSIDE = 10  # a p'c this many times beyond the test's stresses is no answer
+
+
+class Answer(NamedTuple):
+    """An estimate with its bounds and doubts; or why there is none; or how the plugin broke the contract."""
+
+    estimate: Estimate | None = None
+    low: float | None = None
+    high: float | None = None
+    doubts: Sequence[str] = ()
+    reason: str = ""
+    failure: str = ""
+
+
+def alternatives(subject: Subject) -> list[Subject]:
+    """The subject under each other defensible choice. All methods share the list, and what is cached on it."""
+    try:
+        return list(subject.alternatives())
+    except Undetermined:
+        return []
+
+
+def answer(method: Bound, subject: Subject, others: Sequence[Subject], registry: Registry) -> Answer:
+    """Run a method, and again on each of `others` for its bounds."""
+    try:
+        estimate = _estimate(method, subject)
+        check_shapes(estimate.construction)
+        for name, value in estimate.extras:
+            if name not in registry.parameters or not math.isfinite(value):
+                raise ValueError(f"it gave {value!r} for {name!r}, which must be a number of a declared parameter")
+        values = [float(each) for each in (estimate.value, estimate.low, estimate.high) if each is not None]
+        general = subject.doubts(estimate.value) if isinstance(subject, CompressionCurve) else subject.doubts
+        doubts = [*map(str, estimate.doubts), *general]
+    except Undetermined as reason:
+        return Answer(reason=str(reason) or "the method gives no reason")
+    except (Exception, SystemExit) as error:
+        return Answer(reason="the plugin failed", failure=describe(error))
+    for other in others:
+        try:
+            values.append(_estimate(method, other).value)
+        except Exception:
+            continue  # a choice under which the construction cannot be drawn is not a defensible one
+    low, high = float(min(values)), float(max(values))
+    if high > registry.settings.checks.widest_bounds * low:
+        doubts.append("other defensible choices give a very different value")
+    return Answer(estimate, low, high, doubts)
+
+
+def _estimate(method: Bound, subject: Subject) -> Estimate:
+    try:
+        estimate = method(subject)
+    except OverflowError:
+        raise Undetermined("the lines of the construction meet nowhere near the test") from None
+    if not isinstance(estimate, Estimate):
+        raise TypeError(f"it returned {type(estimate).__name__}, not an Estimate")
+    if not isinstance(estimate.value, Real) or not 0 <= estimate.value < math.inf:
+        raise ValueError(f"it returned the value {estimate.value!r}")
+    if isinstance(subject, CompressionCurve):
+        x = subject.loading.x
+        if not len(x) or not 10 ** x[0] / FAR_OUTSIDE <= estimate.value <= 10 ** x[-1] * FAR_OUTSIDE:
+            raise Undetermined("the construction ends far outside the stresses of the test")
+    elif estimate.value == 0:
+        raise Undetermined("the construction gives no rate")
+    return estimate

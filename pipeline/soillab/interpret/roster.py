@@ -1,0 +1,115 @@
+"""Who is who across files: spellings of one sample, tests delivered twice, and samples at one depth."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from soillab.interpret.ground import Fact, ground_facts, in_situ_stress
+from soillab.interpret.reduce import Outcome, figures_digest
+from soillab.soil.results import Finding, Place, Result, Sample, Stratum
+
+ENOUGH_FIGURES = 5  # fewer than this many can be alike by chance
+
+
+class Entry(NamedTuple):
+    """What must be known of a test to place it, without its readings. It is number `position` of its file's outcomes."""
+
+    file_key: str
+    position: int
+    sample: Sample
+    specimen: str
+    place: Place
+    digest: str
+    figures: int
+    facts: list[Fact]
+    strata: list[Stratum]
+    raw: bool
+    missed: bool
+
+
+def entry(file_key: str, position: int, outcome: Outcome) -> Entry:
+    record = outcome.record
+    raw = bool(outcome.tests) or any(each.method != "reported" for each in (*outcome.results, *outcome.gradings))
+    return Entry(
+        file_key,
+        position,
+        record.sample,
+        record.specimen,
+        record.place,
+        *figures_digest(record),
+        ground_facts(outcome),
+        outcome.strata,
+        raw,
+        bool(outcome.missed),
+    )
+
+
+@dataclass
+class Member:
+    """One sample, under the first spelling met."""
+
+    sample: Sample
+    entries: list[Entry] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    copied: dict[Place, str] = field(default_factory=dict)
+    in_situ: Result = Result("sigma_v0")
+
+
+def roster(entries: Iterable[Entry]) -> list[list[Member]]:
+    """The samples in order, in groups that share a borehole and a depth."""
+    entries = [each for each in entries if not each.strata]
+    sites: dict[tuple[str, float], dict[str, str]] = defaultdict(dict)
+    for each in entries:
+        if each.sample.site and each.sample.borehole:
+            sites[each.sample.key()[1:3]].setdefault(each.sample.key()[0], each.sample.site)
+    members: dict[tuple, Member] = {}
+    names: dict[tuple[str, ...], str] = {}
+    for each in entries:
+        sample = each.sample
+        if not sample.site and len(candidates := sites.get(sample.key()[1:3], {})) == 1:
+            sample = sample._replace(site=next(iter(candidates.values())))
+        key = sample.key()
+        sample = sample._replace(
+            site=names.setdefault(key[:1], sample.site), borehole=names.setdefault(key[:2], sample.borehole)
+        )
+        member = members.setdefault(key, Member(sample))
+        if each.sample._replace(depth_m=None) != member.sample._replace(depth_m=None):
+            message = f"“{each.sample}” was taken to be “{member.sample}”."
+            member.findings.append(Finding("info", "assumed_value", message, each.place._replace(cell="")))
+        _admit(member, each)
+    _flag_copies(list(members.values()))
+    facts: dict[tuple, list[Fact]] = defaultdict(list)
+    for key, member in members.items():
+        facts[key[:2] if key[1] else key[:3]] += [fact for each in member.entries for fact in each.facts]
+    groups: dict[tuple, list[Member]] = defaultdict(list)
+    for key, member in sorted(members.items()):
+        own = [fact for each in member.entries for fact in each.facts]
+        member.in_situ = in_situ_stress(member.sample, own, facts[key[:2] if key[1] else key[:3]])
+        groups[key[:3] if key[1] and member.sample.depth_m is not None else key].append(member)
+    return list(groups.values())
+
+
+def _admit(member: Member, new: Entry) -> None:
+    """Add a test to its sample, unless the sample has it already."""
+    for old in member.entries:
+        same_specimen = old.specimen == new.specimen or (new.raw and new.figures >= ENOUGH_FIGURES)
+        if old.digest == new.digest and new.figures and same_specimen:
+            message = f"this test repeats {old.place} figure for figure, and is counted once."
+            member.findings.append(Finding("warning" if new.raw else "info", "duplicate_test", message, new.place))
+            return
+    member.entries.append(new)
+
+
+def _flag_copies(members: list[Member]) -> None:
+    holders: dict[str, list[tuple[Member, Entry]]] = defaultdict(list)
+    for member in members:
+        for each in member.entries:
+            if each.figures >= (ENOUGH_FIGURES if each.raw else 2 * ENOUGH_FIGURES):
+                holders[each.digest].append((member, each))
+    for alike in holders.values():
+        for member, each in alike if len(alike) > 1 else ():
+            other = next(pair for pair in alike if pair[1] is not each)
+            message = f"these figures are also given for {other[0].sample} ({other[1].place}). Check that the sheet is not a copy."
+            member.findings.append(Finding("warning", "duplicate_test", message, each.place))
+            member.copied[each.place] = "the same figures are given for another sample"

@@ -1,0 +1,157 @@
+"""Joining the tests of a sample, which may come from several files, and what follows from them together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from soillab.errors import Undetermined
+from soillab.interpret.compression import Specimen, interpret
+from soillab.interpret.picks import Pick, set_values
+from soillab.interpret.reduce import Outcome, checked_result, reduce
+from soillab.plugin.contract import SAMPLE_KINDS
+from soillab.plugin.registry import Bound, Registry
+from soillab.plugin.sample import SampleData
+from soillab.sheets.record import Known
+from soillab.soil.grading import Grading
+from soillab.soil.results import Finding, Place, Result, Sample
+
+JOIN_RISE = 5.0  # points by which a hydrometer curve may start above the finest sieve
+
+
+@dataclass
+class Dossier:
+    """Everything known about one sample. Its `outcomes` keep their readings and plots, for the charts and the report."""
+
+    sample: Sample
+    outcomes: list[Outcome]
+    in_situ: Result
+    results: list[Result] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    gradings: list[Grading] = field(default_factory=list)
+    picks_used: set[str] = field(default_factory=set)
+
+
+def join(dossiers: list[Dossier], registry: Registry, picks: Sequence[Pick]) -> list[Dossier]:
+    """Complete the dossiers of the samples at one depth of one borehole, which may borrow from each other."""
+    first = [_data(dossier, registry, []) for dossier in dossiers]
+    _introduce(first)
+    samples = []
+    for dossier, data in zip(dossiers, first):
+        dossier.outcomes = [_supplied(outcome, data, registry, picks) for outcome in dossier.outcomes]
+        samples.append(_data(dossier, registry, dossier.findings + data.findings))
+        _add_in_situ(dossier, samples[-1], registry, picks)
+    _introduce(samples)
+    for plugin in (plugin for kind in SAMPLE_KINDS for plugin in registry.of(kind)):
+        for dossier, data in zip(dossiers, samples):
+            before = len(data.results)
+            run_sample_plugin(plugin, data, registry)
+            data.results[before:] = set_values(data.results[before:], data.sample, picks, dossier.picks_used)
+    for dossier, data in zip(dossiers, samples):
+        dossier.results, dossier.gradings = data.results, data.gradings
+        dossier.findings = list(dict.fromkeys(finding._replace(sample=dossier.sample) for finding in data.findings))
+        dossier.picks_used.update(*(outcome.picks_used for outcome in dossier.outcomes))
+        dossier.outcomes = [replace(outcome, results=[], findings=[]) for outcome in dossier.outcomes]
+    return dossiers
+
+
+def run_sample_plugin(plugin: Bound, data: SampleData, registry: Registry) -> None:
+    try:
+        with np.errstate(all="ignore"):
+            data.add([checked_result(result, registry) for result in plugin(data) or ()])
+    except Undetermined:
+        return
+    except (Exception, SystemExit) as error:
+        data.findings.append(
+            plugin.failed(error, data.results[0].place._replace(cell="") if data.results else Place(), data.sample)
+        )
+
+
+def preferences(registry: Registry) -> dict[str, str]:
+    """The method that stands for each parameter where several give it."""
+    chosen = registry.settings.methods
+    preferred = {name: parameter.prefer for name, parameter in registry.parameters.items() if parameter.prefer}
+    preferred |= dict.fromkeys(("pc", "ocr", "pc_reload"), chosen.pc) | {"cc_estimate": chosen.cc_estimate}
+    return preferred | dict.fromkeys(("cv", "t50", "t90", "k", "final_settlement"), chosen.cv)
+
+
+def _data(dossier: Dossier, registry: Registry, findings: list[Finding]) -> SampleData:
+    outcomes = dossier.outcomes
+    return SampleData(
+        dossier.sample,
+        [result.doubted(each.doubt) if each.doubt else result for each in outcomes for result in each.results],
+        [
+            replace(grading, doubts=(*grading.doubts, each.doubt)) if each.doubt else grading
+            for each in outcomes
+            for grading in each.gradings
+        ],
+        tests=[test for outcome in outcomes for test in outcome.tests],
+        findings=findings,
+        checks=registry.settings.checks,
+        preferred=preferences(registry),
+    )
+
+
+def _introduce(samples: list[SampleData]) -> None:
+    for data in samples:
+        data.neighbours = [
+            other for other in samples if other is not data and other.sample.key()[4] == data.sample.key()[4]
+        ]
+
+
+def _supplied(outcome: Outcome, data: SampleData, registry: Registry, picks: Sequence[Pick]) -> Outcome:
+    """An outcome worked out again, if the sample's other tests have what it lacked."""
+    figures = {name: found for name in outcome.missed - {"grading"} if (found := data.get(name, nearby=True))}
+    gradings = [each for each in data.gradings if not each.sedimentation] if "grading" in outcome.missed else []
+    if not figures and not gradings:
+        return outcome
+    again = interpret(reduce(outcome.record, registry, Known(figures, gradings)), registry, picks)
+    return replace(again, doubt=outcome.doubt)
+
+
+def _add_in_situ(dossier: Dossier, data: SampleData, registry: Registry, picks: Sequence[Pick]) -> None:
+    data.findings += [finding for outcome in dossier.outcomes for finding in outcome.findings]
+    data.gradings = _joined(data)
+    ground = dossier.in_situ
+    if data.tests or ground.method == "stated" or (ground.value and data.every("bulk_density")):
+        ground = (
+            ground if ground.place.source else ground._replace(place=dossier.outcomes[0].record.place._replace(cell=""))
+        )
+        dossier.in_situ = ground = set_values([ground], data.sample, picks, dossier.picks_used)[0]
+        data.add([ground])
+    methods = [method for method in registry.of("preconsolidation") if method.plugin.in_situ]
+    for test in data.tests:
+        specimen = Specimen(test, data.sample, registry, picks, data.findings, dossier.picks_used)
+        with np.errstate(all="ignore"):
+            results = list(specimen.yield_stresses(methods, ground.value))
+        doubt = "rests on a doubtful sigma_v0" if ground.status == "doubtful" else ""
+        data.add(result if result.note.startswith("picked") else result.doubted(doubt) for result in results)
+
+
+def _joined(data: SampleData) -> list[Grading]:
+    """Each sieved curve, carried on by the sedimentation of the same specimen or file, or else of the sample."""
+    curves = [grading for grading in data.gradings if not grading.sedimentation]
+    sieved = list(curves)
+    for fine in (grading for grading in data.gradings if grading.sedimentation):
+        if not sieved:
+            curves.append(fine)
+            continue
+        index = max(
+            range(len(sieved)),
+            key=lambda i: (
+                curves[i] is sieved[i],
+                sieved[i].specimen == fine.specimen,
+                sieved[i].place.source == fine.place.source,
+            ),
+        )
+        coarse = sieved[index]
+        start = fine.passing_pct[fine.size_mm < coarse.size_mm[-1]][:1]
+        if len(start) and start[0] > coarse.passing_pct[-1] + JOIN_RISE:
+            message = f"the hydrometer starts at {start[0]:.0f} %, above the {coarse.passing_pct[-1]:.0f} % that passes the finest sieve."
+            data.warn("not_monotonic", f"{message} Check its dry mass, and the sieve that it was split on.", fine)
+            fine = replace(fine, doubts=(*fine.doubts, "the hydrometer starts above the finest sieve"))
+        if curves[index] is coarse:
+            curves[index] = coarse.continued(fine)
+        else:
+            curves.append(coarse.continued(fine))
+    return curves

@@ -1,0 +1,110 @@
+"""The kinds of plugin. Each is a function under one of these decorators, and takes the function's name."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from soillab.soil.parameters import Parameter
+
+KINDS = {
+    "file_format": "File formats",
+    "lab_test": "Lab tests",
+    "preconsolidation": "Preconsolidation stress methods",
+    "consolidation_rate": "Consolidation rate methods",
+    "derivation": "Derived parameters",
+    "correlation": "Correlations",
+    "classifier": "Classifiers",
+    "check": "Checks across tests",
+    "exporter": "Exporters",
+}
+SAMPLE_KINDS = ("derivation", "correlation", "classifier", "check")  # run on each sample, in this order
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A function and what it declares. Calling it calls the function, with default options unless some are given."""
+
+    kind: str
+    function: Callable[..., Any]
+    title: str
+    reference: str = ""
+    options: type | None = None
+    parameters: Sequence[Parameter] = ()
+    form: str | Path = ""
+    suffixes: Sequence[str] = ()
+    in_situ: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    def __call__(self, *arguments: Any, options: Any = None) -> Any:
+        if self.options is None:
+            return self.function(*arguments)
+        return self.function(*arguments, self.options() if options is None else options)
+
+
+class About(TypedDict, total=False):
+    """What any plugin may declare: its source, a dataclass of options, and the parameters that it adds."""
+
+    reference: str
+    options: type
+    parameters: Sequence[Parameter]
+
+
+Decorator = Callable[[Callable[..., Any]], Plugin]
+
+
+def _decorator(kind: str, title: str, **declared: Any) -> Decorator:
+    if not isinstance(title, str):
+        raise TypeError('the decorator needs a title, as in @preconsolidation_method(title="...")')
+    return lambda function: Plugin(kind, function, title, **declared)
+
+
+def file_format(title: str, suffixes: Sequence[str], **about: Unpack[About]) -> Decorator:
+    """`(data: bytes, limits: Limits) -> Iterable[Grid]`. Raises Unreadable."""
+    return _decorator("file_format", title, suffixes=suffixes, **about)
+
+
+def lab_test(title: str, form: str | Path, **about: Unpack[About]) -> Decorator:
+    """`(record: Record) -> Iterable[Result | Grading | CompressionTest | Plot | Stratum]`. Raises Rejected.
+
+    `form` is TOML, as text or as the path of a file.
+    """
+    return _decorator("lab_test", title, form=form, **about)
+
+
+def preconsolidation_method(title: str, in_situ: bool = False, **about: Unpack[About]) -> Decorator:
+    """`(curve: CompressionCurve) -> Estimate` of p'c [kPa]. Raises Undetermined. `in_situ` asks for `curve.sigma_v0`."""
+    return _decorator("preconsolidation", title, in_situ=in_situ, **about)
+
+
+def consolidation_rate_method(title: str, **about: Unpack[About]) -> Decorator:
+    """`(step: LoadStep) -> Estimate` of cv [m2/yr]. Raises Undetermined."""
+    return _decorator("consolidation_rate", title, **about)
+
+
+def derivation(title: str, **about: Unpack[About]) -> Decorator:
+    """`(sample: SampleData) -> Iterable[Result]`, for parameters that need several of a sample's tests."""
+    return _decorator("derivation", title, **about)
+
+
+def correlation(title: str, **about: Unpack[About]) -> Decorator:
+    """Like a derivation, for estimates. Runs after the derivations."""
+    return _decorator("correlation", title, **about)
+
+
+def classifier(title: str, **about: Unpack[About]) -> Decorator:
+    """Like a derivation, for classes. Runs after the correlations."""
+    return _decorator("classifier", title, **about)
+
+
+def check(title: str, **about: Unpack[About]) -> Decorator:
+    """`(sample: SampleData) -> None`, calling `sample.warn` where tests contradict each other."""
+    return _decorator("check", title, **about)
+
+
+def exporter(title: str, **about: Unpack[About]) -> Decorator:
+    """`(export: Export) -> None`, writing files in `export.folder`."""
+    return _decorator("exporter", title, **about)

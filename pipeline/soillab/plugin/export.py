@@ -1,0 +1,43 @@
+"""What an exporter is given."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from soillab.settings import Settings
+from soillab.sheets.form import Form
+from soillab.soil.parameters import Parameter
+from soillab.store.database import OF_SAMPLE
+from soillab.store.files import safe_name, write_csv
+
+
+@dataclass(frozen=True)
+class Export:
+    """The finished database, read-only, and an empty `folder` whose files appear in `exports/`."""
+
+    folder: Path
+    database: sqlite3.Connection
+    settings: Settings
+    parameters: Mapping[str, Parameter]
+    forms: Mapping[str, Form]
+
+    def rows(self, query: str, *values: Any) -> Iterator[sqlite3.Row]:
+        """The rows of an SQL query, each readable by column name."""
+        cursor = self.database.cursor()
+        cursor.row_factory = sqlite3.Row
+        return cursor.execute(query, values)
+
+    def results(self, sample_id: str, parameters: Sequence[str]) -> Iterator[sqlite3.Row]:
+        """One sample's rows of `results` for some parameters, found without searching the whole table."""
+        marks = ", ".join("?" * len(parameters))
+        return self.rows(f"SELECT * FROM results WHERE {OF_SAMPLE} AND parameter IN ({marks})", sample_id, *parameters)
+
+    def path(self, name: str, suffix: str) -> Path:
+        """A file of the folder named after any text, which cannot lead out of it."""
+        return self.folder / (safe_name(name) + suffix)
+
+    def csv(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Write a CSV file in which text stays text when a spreadsheet opens it."""
+        write_csv(self.path(name, ".csv"), header, rows)

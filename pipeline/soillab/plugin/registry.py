@@ -1,0 +1,175 @@
+"""The plugins of one run, checked and bound to their options."""
+
+import dataclasses
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from soillab.errors import CannotRun, explain
+from soillab.plugin.contract import Plugin
+from soillab.plugin.discovery import Failure, Found, describe, discover
+from soillab.settings import Settings
+from soillab.sheets.batch import Batch, check_labels
+from soillab.sheets.form import COMMON, Field, Form
+from soillab.sheets.labels import Vocabulary
+from soillab.soil.parameters import CORE_PARAMETERS, Parameter
+from soillab.soil.results import REPORTED, Finding, Place, Sample
+
+_NAME = re.compile(r"[a-z][a-z0-9_]*")
+_RESERVED = {*Sample._fields, REPORTED, "pc_method", "cv_method", "cv_stress_kpa", "doubtful"}
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A plugin with its options. Its `fingerprint` changes with its code and its options."""
+
+    plugin: Plugin
+    options: Any = None
+    origin: str = ""
+    fingerprint: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.plugin.name
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.plugin(*arguments, options=self.options)
+
+    def failed(self, error: BaseException | str, place: Place = Place(), sample: Sample = Sample()) -> Finding:
+        reason = error if isinstance(error, str) else describe(error)
+        return Finding(
+            "error", "plugin_failed", f"plugin `{self.name}` ({self.origin}) failed: {reason}.", place, sample
+        )
+
+
+class Registry:
+    """What is installed. A plugin that breaks the contract is left out, with one finding in `problems`."""
+
+    def __init__(self, settings: Settings, found: list[Found | Failure] | None = None) -> None:
+        self.settings = settings
+        self.plugins: dict[str, Bound] = {}
+        self.forms: dict[str, Form] = {}
+        self.fields: dict[str, Field] = dict(COMMON.fields)
+        self.parameters: dict[str, Parameter] = {each.name: each for each in CORE_PARAMETERS}
+        self.problems: list[Finding] = []
+        self._vocabularies: dict[str, Vocabulary] = {}
+        for folder in settings.plugins.folders:
+            if not Path(folder).is_dir():
+                raise CannotRun(f"plugins.folders: {folder} is not a folder")
+        found = list(discover(settings.plugins.folders)) if found is None else found
+        for each in found:
+            if isinstance(each, Failure):
+                self._refuse(*each)
+            elif each.plugin.name not in settings.plugins.disabled:
+                self._add(each)
+        for name, form in list(self.forms.items()):
+            if unknown := [field for field in form.names if field not in self.fields]:
+                self._refuse(self.plugins.pop(name).origin, f"uses the field `{unknown[0]}`, which no form defines")
+                del self.forms[name]
+        self._check_settings({each.plugin.name for each in found if isinstance(each, Found)})
+
+    def of(self, kind: str) -> list[Bound]:
+        return [bound for bound in self.plugins.values() if bound.plugin.kind == kind]
+
+    def fingerprint(self, *kinds: str) -> list[str]:
+        return [bound.fingerprint for kind in kinds for bound in self.of(kind)]
+
+    def title(self, method: str) -> str:
+        return self.plugins[method].plugin.title if method in self.plugins else method
+
+    def format_for(self, name: str) -> Bound | None:
+        return next(
+            (each for each in self.of("file_format") if name.lower().endswith(tuple(each.plugin.suffixes))), None
+        )
+
+    def vocabulary(self, batch: Batch) -> Vocabulary:
+        labels = check_labels(dict(batch.labels), self.fields, self.settings.labels)
+        key = json.dumps(labels)
+        if key not in self._vocabularies:
+            self._vocabularies[key] = Vocabulary(self.forms, self.settings.labels | labels)
+        return self._vocabularies[key]
+
+    def option_defaults(self) -> dict[str, list[tuple[str, Any, str]]]:
+        """Each plugin's options as (key, default, meaning)."""
+        return {
+            name: [
+                (each.name, getattr(kind(), each.name), each.metadata.get("help", ""))
+                for each in dataclasses.fields(kind)
+            ]
+            for name, bound in self.plugins.items()
+            if (kind := bound.plugin.options)
+        }
+
+    def _add(self, found: Found) -> None:
+        plugin = found.plugin
+        try:
+            form = self._checked_form(plugin) if plugin.kind == "lab_test" else None
+            parameters = [*plugin.parameters, *(form.parameters if form else ())]
+            self._check(plugin, parameters)
+        except ValidationError as error:
+            return self._refuse(found.origin, f"has a wrong form: {explain(error)}")
+        except Exception as error:
+            return self._refuse(found.origin, f"was left out: {error}")
+        options = self._options(plugin)
+        self.plugins[plugin.name] = Bound(plugin, options, found.origin, f"{plugin.name} {found.code} {options!r}")
+        self.parameters |= {each.name: each for each in parameters}
+        if form:
+            self.forms[plugin.name] = form
+            self.fields |= form.fields
+        return None
+
+    def _check(self, plugin: Plugin, parameters: list[Parameter]) -> None:
+        if plugin.name in self.plugins:
+            raise ValueError(f"the name `{plugin.name}` is taken by {self.plugins[plugin.name].origin}")
+        for name in (plugin.name, *(each.name for each in parameters)):
+            if not _NAME.fullmatch(name) or name in _RESERVED:
+                raise ValueError(f"`{name}` cannot be a name; use lower-case letters, digits and _")
+        for each in parameters:
+            if self.parameters.get(each.name, each).unit != each.unit:
+                raise ValueError(f"the parameter `{each.name}` already has another unit")
+        if plugin.options is not None:
+            if not dataclasses.is_dataclass(plugin.options):
+                raise ValueError("its options must be a dataclass")
+            plugin.options()
+
+    def _checked_form(self, plugin: Plugin) -> Form:
+        form = Form.parse(plugin.form.read_text("utf-8") if isinstance(plugin.form, Path) else plugin.form)
+        if taken := [name for name, field in form.fields.items() if self.fields.get(name, field) != field]:
+            raise ValueError(f"the field `{taken[0]}` is already defined; list it under `uses`")
+        if not form.signs:
+            raise ValueError("its form has no `signs`, so no sheet would ever be recognised")
+        return form
+
+    def _options(self, plugin: Plugin) -> Any:
+        given = self.settings.options.get(plugin.name, {})
+        known = [each.name for each in dataclasses.fields(plugin.options)] if plugin.options else []
+        if unknown := [key for key in given if key not in known]:
+            raise CannotRun(f"options.{plugin.name}.{unknown[0]}: no such option; it has {', '.join(known) or 'none'}")
+        if not given or plugin.options is None:
+            return plugin.options and plugin.options()
+        try:
+            return TypeAdapter(plugin.options).validate_json(json.dumps(given, default=str), strict=True)
+        except ValidationError as error:
+            raise CannotRun(f"options.{plugin.name}: {explain(error)}") from None
+
+    def _check_settings(self, names: set[str]) -> None:
+        settings = self.settings
+        # A name may belong to a plugin that failed to import, which must not stop the rest.
+        for key, given in (("options", settings.options), ("plugins.disabled", settings.plugins.disabled)):
+            if (unknown := [name for name in given if name not in names]) and not self.problems:
+                raise CannotRun(f"{key}: there is no plugin `{unknown[0]}`; `soillab plugins` lists them")
+        for key, kind in (("pc", "preconsolidation"), ("cv", "consolidation_rate")):
+            choices, chosen = [bound.name for bound in self.of(kind)], getattr(settings.methods, key)
+            if key in settings.methods.model_fields_set and chosen not in names and not self.problems:
+                raise CannotRun(f"methods.{key}: there is no method `{chosen}`; choose from {', '.join(choices)}")
+        try:
+            check_labels(settings.labels, self.fields, {})
+        except ValueError as error:
+            raise CannotRun(f"[labels] {error}") from None
+
+    def _refuse(self, origin: str, reason: str) -> None:
+        self.problems.append(Finding("error", "plugin_failed", f"plugin {origin} {reason}."))

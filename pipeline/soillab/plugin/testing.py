@@ -1,0 +1,151 @@
+"""A test kit that holds a plugin to the contract. Each function raises AssertionError, saying what is wrong."""
+
+import math
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from soillab.interpret.estimates import Answer, answer
+from soillab.interpret.reading import read_file
+from soillab.interpret.reduce import reduce
+from soillab.interpret.samples import run_sample_plugin
+from soillab.plugin import CompressionCurve, Grading, LoadStep, Plugin, Result, Sample, SampleData, terzaghi
+from soillab.plugin.contract import SAMPLE_KINDS
+from soillab.plugin.discovery import Found, discover
+from soillab.plugin.registry import Bound, Registry
+from soillab.settings import Settings
+from soillab.sheets.batch import Batch
+from soillab.sheets.validation import validate
+from soillab.soil.step import MINUTES_A_YEAR
+from soillab.store.database import Database
+from soillab.store.exports import run_exporter
+
+HAND_TIMES = np.array([0.1, 0.25, 0.5, 1, 2, 4, 8, 15, 30, 60, 120, 240, 480, 1440])
+
+
+def known_curve(pc: float = 200.0, cc: float = 0.6, cs: float = 0.06, e0: float = 1.5) -> CompressionCurve:
+    """A generated curve of two straight lines that meet at `pc`, loaded to 16 times that and unloaded."""
+    stress = pc * np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8, 16, 4, 1, 1 / 4])
+    carried = np.maximum(np.maximum.accumulate(stress), pc)
+    void_ratio = e0 - cs * np.log10(stress / (pc / 32)) - (cc - cs) * np.log10(carried / pc)
+    return CompressionCurve(stress, void_ratio, e0, sigma_v0=pc / 3)
+
+
+def known_step(cv: float = 1.5, path_mm: float = 9.5) -> LoadStep:
+    """A generated step of 0.05 mm at once and 1 mm by Terzaghi's theory, read at the usual times."""
+    factor = cv * HAND_TIMES / MINUTES_A_YEAR / (path_mm / 1000) ** 2
+    return LoadStep(HAND_TIMES, 0.05 + terzaghi.degree(factor), path_mm)
+
+
+def check_plugin(plugin: Plugin, example: Path | None = None, tolerance: float = 0.5) -> list[Result]:
+    """Register a plugin beside the installed ones and try it on known and awkward input.
+
+    A method must come within `tolerance`, as a ratio, of the known answer. A lab test or file format needs an
+    `example` file; the results read from it are returned, for the caller to hold against known values.
+    """
+    others = [each for each in discover([]) if isinstance(each, Found) and each.plugin.function is not plugin.function]
+    registry = Registry(Settings(), [*others, Found(plugin, plugin.function.__module__, "")])
+    _require(not registry.problems, "; ".join(problem.message for problem in registry.problems))
+    bound = registry.plugins[plugin.name]
+    if plugin.kind == "preconsolidation":
+        _check_method(bound, registry, known_curve(), 200.0, tolerance, _awkward_curves())
+    elif plugin.kind == "consolidation_rate":
+        _check_method(bound, registry, known_step(), 1.5, tolerance, _awkward_steps())
+    elif plugin.kind in SAMPLE_KINDS:
+        return [result for data in _samples() for result in _on_sample(bound, data, registry)]
+    elif plugin.kind == "exporter":
+        with tempfile.TemporaryDirectory() as folder:
+            with Database(Path(folder, "empty.sqlite"), registry.parameters):
+                pass
+            failure = run_exporter(bound, Path(folder, "empty.sqlite"), Path(folder), registry)
+            _require(failure is None, f"on an empty database: {failure}")
+    else:
+        _require(example is not None, "a lab test or file format needs an example file")
+        return _read_example(plugin, Path(example or ""), registry)
+    return []
+
+
+def _require(holds: bool, message: str) -> None:
+    if not holds:
+        raise AssertionError(message)
+
+
+def _check_method(
+    bound: Bound,
+    registry: Registry,
+    known: CompressionCurve | LoadStep,
+    truth: float,
+    tolerance: float,
+    awkward: Iterator[tuple[str, CompressionCurve | LoadStep]],
+) -> None:
+    def ask(name: str, subject: CompressionCurve | LoadStep) -> Answer:
+        arrays = {key: value.copy() for key, value in subject.__getstate__().items() if isinstance(value, np.ndarray)}
+        found = answer(bound, subject, [], registry)
+        _require(not found.failure, f"on {name}: {found.failure}")
+        _require(all(np.array_equal(getattr(subject, key), old) for key, old in arrays.items()), "it changes its input")
+        return found
+
+    first, second = ask("known data", known).estimate, ask("known data", known).estimate
+    if first is None or second is None:
+        raise AssertionError("it gives no answer on clean, known data")
+    _require(first.value == second.value, "it gives two answers for the same data")
+    _require(bool(first.construction), "it returns no construction")
+    _require(abs(math.log(first.value / truth)) <= math.log(1 + tolerance), f"it gives {first.value:g} for {truth:g}")
+    for name, subject in awkward:
+        ask(name, subject)
+
+
+def _awkward_curves() -> Iterator[tuple[str, CompressionCurve]]:
+    stress, void_ratio = known_curve().stress, known_curve().void_ratio
+    yield "a test without unloading", CompressionCurve(stress[:9], void_ratio[:9], 1.5)
+    yield "two points", CompressionCurve(stress[:2], void_ratio[:2], 1.5, sigma_v0=5.0)
+    yield "a straight line", CompressionCurve(stress[4:], void_ratio[4:], 1.5, sigma_v0=300.0)
+    yield "a specimen that never moves", CompressionCurve(stress, np.full(len(stress), 1.5), 1.5, sigma_v0=50.0)
+    yield "unloading to zero", CompressionCurve(np.append(stress[:9], 0), void_ratio[:10], 1.5, sigma_v0=50.0)
+    yield "peat", known_curve(pc=15.0, cc=7.0, cs=0.8, e0=15.0)
+
+
+def _awkward_steps() -> Iterator[tuple[str, LoadStep]]:
+    yield "a step over at once", known_step(cv=5000.0)
+    yield "a step never over", known_step(cv=0.002)
+    yield "three readings", LoadStep(HAND_TIMES[:3], np.array([0.1, 0.2, 0.3]), 9.5)
+    yield "a dial that never moves", LoadStep(HAND_TIMES, np.zeros(len(HAND_TIMES)), 9.5)
+    yield "a swelling specimen", LoadStep(HAND_TIMES, -known_step().settlement, 9.5)
+
+
+def _samples() -> Iterator[SampleData]:
+    clay = {"water_content": 45, "liquid_limit": 60, "plastic_limit": 25, "plasticity_index": 35, "e0": 1.2}
+    clay |= {"gravel": 0, "sand": 10, "fines": 90, "silt": 50, "clay": 40, "specific_gravity": 2.7, "cc": 0.4}
+    grading = Grading(np.array([4.75, 2, 0.425, 0.075, 0.002]), np.array([100.0, 99, 96, 90, 40]))
+    yield SampleData(
+        Sample(sample="clay"), [Result(name, float(value), "given") for name, value in clay.items()], [grading]
+    )
+    yield SampleData(Sample(sample="untested"))
+    yield SampleData(
+        Sample(sample="silt"),
+        [Result(name, text="NP") for name in ("liquid_limit", "plastic_limit", "plasticity_index")],
+    )
+
+
+def _on_sample(bound: Bound, data: SampleData, registry: Registry) -> list[Result]:
+    before = len(data.results)
+    run_sample_plugin(bound, data, registry)
+    errors = [finding.message for finding in data.findings if finding.severity == "error"]
+    _require(not errors, f"on the sample `{data.sample}`: {errors}")
+    return data.results[before:]
+
+
+def _read_example(plugin: Plugin, example: Path, registry: Registry) -> list[Result]:
+    reading = read_file(example.name, example.read_bytes(), Batch(), registry)
+    records = [record for record in reading.records if plugin.kind == "file_format" or record.test == plugin.name]
+    _require(bool(records), f"it finds no test in {example.name}: {[finding.message for finding in reading.findings]}")
+    results = []
+    for record in records:
+        validate([record], registry.forms[record.test], registry.fields)
+        outcome = reduce(record, registry)
+        errors = [finding.message for finding in outcome.findings if finding.severity == "error"]
+        _require(not errors, f"on {example.name}: {errors}")
+        results += outcome.results
+    return results

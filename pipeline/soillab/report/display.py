@@ -1,0 +1,131 @@
+"""The report's language, units, precision and colours. The database stays SI and English."""
+
+import math
+import sqlite3
+import tomllib
+from importlib.resources import files
+from typing import NamedTuple
+
+from soillab.plugin.registry import Registry
+from soillab.soil.results import REPORTED
+
+UNITS: dict[str, dict[str, tuple[str, float]]] = {
+    "si": {},
+    "kgcm2": {
+        "kPa": ("kg/cm2", 1 / 98.0665),
+        "m2/yr": ("cm2/s", 1 / 3155.76),
+        "m2/MN": ("cm2/kg", 0.0980665),
+        "m/s": ("cm/s", 100.0),
+        "Mg/m3": ("g/cm3", 1.0),
+    },
+    "us": {
+        "kPa": ("tsf", 1 / 95.760518),
+        "m": ("ft", 1 / 0.3048),
+        "m2/yr": ("ft2/day", 1 / 33.93283536),
+        "m2/MN": ("ft2/ton", 0.095760518),
+        "m/s": ("ft/day", 86400 / 0.3048),
+        "Mg/m3": ("pcf", 62.42796),
+        "m3/yr": ("ft3/yr", 1 / 0.3048**3),
+    },
+}
+# Okabe and Ito's and Paul Tol's colours, which the colour-blind can tell apart. Markers do the same in grey.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#B07D00", "#332288", "#882255", "#3E9CCB", "#777711", "#555555")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*")
+DASHES = ((), (6, 2), (1.5, 1.5), (6, 2, 1.5, 2), (3, 3), (10, 2, 1.5, 2, 1.5, 2))
+_KINDS = {"pc": "preconsolidation", "cv": "consolidation_rate"}
+
+
+class Style(NamedTuple):
+    colour: str
+    marker: str
+
+
+def rounded(value: float, digits: int) -> tuple[float, int]:
+    """A value to so many significant figures, but never coarser than a whole number; and its decimal places."""
+    places = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if abs(value) > 1e-20 else 0
+    places = 0 if value == round(value) and digits < 4 and abs(value) >= 10 else places
+    return round(value, places) + 0.0, places
+
+
+class Display:
+    """Calling it translates a phrase."""
+
+    def __init__(self, registry: Registry) -> None:
+        self.registry, self.parameters, self.settings = registry, registry.parameters, registry.settings
+        self.language = registry.settings.report.language
+        self._units = UNITS[registry.settings.report.units]
+        indonesian = self.language == "id"
+        self._phrases = (
+            tomllib.loads(files("soillab.report").joinpath("id.toml").read_text("utf-8")) if indonesian else {}
+        )
+
+    def __call__(self, phrase: str) -> str:
+        return self._phrases.get(phrase, phrase)
+
+    def unit(self, unit: str) -> str:
+        return self(self._units.get(unit, (unit,))[0]).replace("2", "²").replace("3", "³")
+
+    def convert(self, value: float, unit: str) -> float:
+        return value * self._units[unit][1] if unit in self._units else value
+
+    def number(self, value: float | None, unit: str = "", digits: int = 3) -> str:
+        if value is None:
+            return ""
+        value, places = rounded(self.convert(value, unit), digits)
+        return self.decimals(f"{value:.{digits - 1}e}" if places > 6 else f"{value:.{places}f}")
+
+    def decimals(self, text: str) -> str:
+        return text.replace(".", ",") if self.language == "id" else text
+
+    def depth(self, metres: float | None) -> str:
+        return "" if metres is None else self.decimals(f"{self.convert(metres, 'm'):.2f}")
+
+    def value(self, value: float | str | None, name: str) -> str:
+        """A parameter's value or class."""
+        parameter = self.parameters[name]
+        return self(value) if isinstance(value, str) else self.number(value, parameter.unit, parameter.digits)
+
+    def sample(self, site: str, borehole: str, depth_m: float | None, sample: str, treatment: str) -> str:
+        depth = "" if depth_m is None else f"{self.depth(depth_m)} {self.unit('m')}"
+        return ", ".join(filter(None, (site, borehole, depth, sample, treatment)))
+
+    def titled(self, title: str, unit: str) -> str:
+        return f"{self(title)} ({self.unit(unit)})" if unit else self(title)
+
+    def title(self, name: str) -> str:
+        parameter = self.parameters[name]
+        return parameter.title_id if self.language == "id" and parameter.title_id else parameter.title
+
+    def heading(self, name: str) -> str:
+        return self.titled(self.title(name), self.parameters[name].unit)
+
+    def quantity(self, name: str) -> str:
+        """The title of a design quantity or a finding's code."""
+        if name.startswith("layer_") and name[6:] in self.parameters:
+            return self.title(name[6:])
+        return self(name.removeprefix("layer_").replace("_", " ").capitalize())
+
+    def method(self, name: str) -> str:
+        bound = self.registry.plugins.get(name)
+        return self(bound.plugin.title if bound and bound.plugin.kind in _KINDS.values() else name.replace("_", " "))
+
+    def methods(self, parameter: str) -> list[str]:
+        """The methods for `pc` or `cv`: the first and second of the settings, the others, then the laboratory's."""
+        first = [getattr(self.settings.methods, name) for name in (parameter, f"second_{parameter}")]
+        names = [bound.name for bound in self.registry.of(_KINDS[parameter])]
+        return [*dict.fromkeys([name for name in first if name in names] + names), REPORTED]
+
+    def style(self, method: str) -> Style:
+        """One colour and marker for a method, in every chart."""
+        index = next((names.index(method) for each in _KINDS if method in (names := self.methods(each)[:-1])), None)
+        return (
+            Style("#000000", "h")
+            if index is None
+            else Style(COLOURS[index % len(COLOURS)], MARKERS[(index + index // 10) % 10])
+        )
+
+    def used(self, database: sqlite3.Connection) -> list[str]:
+        """The columns of `samples` that hold anything."""
+        names = [column[1] for column in database.execute("PRAGMA table_info(samples)") if column[1] in self.parameters]
+        counts = database.execute(f"SELECT {', '.join(f'count([{name}])' for name in names)} FROM samples").fetchone()
+        return [name for name, count in zip(names, counts) if count]

@@ -1,0 +1,290 @@
+"""The pages that span samples: the first page, the findings, the methods, the boreholes and the design cases."""
+
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from importlib.resources import files
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from soillab.design.study import Study
+from soillab.report import comparison
+from soillab.report.chart import Chart
+from soillab.report.display import Display
+from soillab.report.pages import Pages, borehole_id
+from soillab.soil.results import REPORTED
+from soillab.store.files import replacing, safe_name
+
+FIRST_PAGE = (
+    "uscs",
+    "aashto",
+    "water_content",
+    "liquid_limit",
+    "plasticity_index",
+    "fines",
+    "e0",
+    "cc",
+    "cs",
+    "pc",
+    "ocr",
+    "cv",
+)
+SHOWN_FINDINGS, MOST_ROWS = 12, 5000
+Once = Callable[[str, object, Callable[[Path], None]], None]
+
+
+class Overview:
+    """`once` draws a chart at a path, unless it stands there already, drawn from the same data."""
+
+    def __init__(self, out: Path, display: Display, charts: str, database: sqlite3.Connection, once: Once) -> None:
+        self.pages, self.display, self.database, self.once = Pages(out, display, charts), display, database, once
+        used = display.used(database)
+        self.columns = [name for name in FIRST_PAGE if name in used] or used[:8]
+        self.samples = self._rows("SELECT * FROM samples ORDER BY rowid")
+
+    def write(self, studies: Sequence[Study], changes: Sequence[sqlite3.Row]) -> list[str]:
+        """Gives the files written, charts apart."""
+        order = "ORDER BY severity != 'error', severity != 'warning', rowid"
+        findings = self._rows(f"SELECT * FROM findings {order} LIMIT {MOST_ROWS}")
+        counts = self._rows(
+            "SELECT severity, code, count(*) AS number FROM findings GROUP BY 1, 2 ORDER BY severity != 'error', severity != 'warning', 3 DESC"
+        )
+        boreholes, cases = list(self._boreholes()), list(self._cases(studies))
+        names = [name for name, _ in boreholes + cases]
+        names.append(
+            self.pages.write(
+                "findings.html", "findings.html", findings=findings, total=sum(row["number"] for row in counts)
+            )
+        )
+        names.append(self._methods())
+        first_page = {
+            "counts": [row for row in counts if row["severity"] != "info"],
+            "findings": [row for row in findings if row["severity"] != "info"][:SHOWN_FINDINGS],
+            "samples": self.samples,
+            "columns": self.columns,
+            "changes": changes,
+            "boreholes": boreholes,
+            "cases": cases,
+            "charts": list(self._index_charts()),
+        }
+        names.append(self.pages.write("index.html", "index.html", **first_page))
+        for asset in ("report.css", "report.js"):
+            with replacing(self.pages.out / "report" / asset) as partial:
+                partial.write_bytes(files("soillab.report").joinpath("templates", asset).read_bytes())
+            names.append(f"report/{asset}")
+        return names
+
+    def _rows(self, query: str, *values: Any) -> list[sqlite3.Row]:
+        cursor = self.database.cursor()
+        cursor.row_factory = sqlite3.Row
+        return cursor.execute(query, values).fetchall()
+
+    def _chart(self, name: str, title: str, kind: str, *data: Any) -> list[Chart]:
+        """Draw by the function of that `kind`. matplotlib is imported only if something has to be drawn."""
+
+        def draw(path: Path) -> None:
+            from soillab.report import summary_charts
+
+            getattr(summary_charts, kind)(path, self.display, *data)
+
+        if self.pages.charts == "none":
+            return []
+        self.once(f"charts/{name}.png", data, draw)
+        return [Chart(f"charts/{name}.png", self.display(title))]
+
+    def _index_charts(self) -> Iterator[Chart]:
+        if self.pages.charts == "none":
+            return
+        plastic = [
+            row
+            for row in self.samples
+            if all(isinstance(row[name], float) for name in ("liquid_limit", "plasticity_index"))
+        ]
+        points = [
+            (
+                f"{row['site']} {row['borehole']}".strip(),
+                row["liquid_limit"],
+                row["plasticity_index"],
+                "plasticity_index" in row["doubtful"],
+            )
+            for row in plastic
+        ]
+        yield from self._chart("plasticity", "Plasticity chart", "plasticity", points) if points else ()
+        rows = self.database.execute(
+            "SELECT site, borehole, depth_m, sample, treatment, curve, size_mm, passing_pct FROM grading ORDER BY rowid"
+        )
+        curves = [
+            (self.display.sample(*key[:5]), *np.array([row[6:] for row in each]).T)
+            for key, each in groupby(rows, key=lambda row: row[:6])
+        ]
+        yield from self._chart("grading", "Grading curves", "gradings", curves) if curves else ()
+
+    def _methods(self) -> str:
+        display, sections = self.display, []
+        for parameter in ("pc", "cv"):
+            side, charts = comparison.side_by_side(self.database, parameter, display.methods(parameter)), []
+            others = [column for column in range(1, len(side.methods)) if comparison.ratio(side, column, 0)]
+            if others:
+                charts += self._chart(
+                    f"{parameter}-comparison",
+                    "Method against method",
+                    "method_against_method",
+                    side,
+                    parameter,
+                    others[:1],
+                )
+            if side.methods:
+                charts += self._chart(
+                    f"{parameter}-boreholes", "Methods across boreholes", "across_boreholes", side, parameter
+                )
+            if parameter == "pc" and np.isfinite(side.depths).any():
+                in_situ = np.array(
+                    [
+                        (row["depth_m"], row["sigma_v0"])
+                        for row in self.samples
+                        if row["sigma_v0"] and row["pc"] and row["depth_m"]
+                    ]
+                ).reshape(-1, 2)
+                charts += self._chart("pc-profile", "Profile with depth", "stress_profile", side, in_situ)
+            if len(others) > 1:
+                charts += self._chart(
+                    f"{parameter}-all-methods",
+                    "Each method against the first",
+                    "method_against_method",
+                    side,
+                    parameter,
+                    others,
+                )
+            sections.append({"parameter": parameter, "charts": charts, "pairs": comparison.pairs(side)})
+        reloads = comparison.side_by_side(
+            self.database, "pc_reload", [each for each in display.methods("pc") if each != REPORTED]
+        )
+        treated, soils = (
+            comparison.treatments(self.database, {name: display.methods(name)[0] for name in ("pc", "cv")}),
+            [],
+        )
+        for soil, group in groupby(treated, key=lambda row: row.soil):
+            rows = list(group)
+            name = display.sample(*soil, "", "")
+            soils.append(
+                (
+                    name,
+                    rows,
+                    self._chart(f"treatments/{safe_name(name, soil)}", "Treated against untreated", "treated", rows),
+                )
+            )
+        return self.pages.write(
+            "methods.html", "methods.html", sections=sections, reloads=comparison.reload_bias(reloads), soils=soils
+        )
+
+    def _boreholes(self) -> Iterator[tuple[str, str]]:
+        for (site, borehole), group in groupby(self.samples, key=lambda row: (row["site"], row["borehole"])):
+            if not borehole:
+                continue
+            samples, name = list(group), borehole_id(site, borehole)
+            drawn = (
+                "depth_m",
+                "doubtful",
+                "water_content",
+                "liquid_limit",
+                "plastic_limit",
+                "e0",
+                "cc",
+                "pc",
+                "sigma_v0",
+                "ocr",
+                "cv",
+                "uscs",
+            )
+            deep = [
+                {key: row[key] for key in drawn}
+                for row in samples
+                if row["depth_m"] is not None and not row["treatment"]
+            ]
+            charts = (
+                self._chart(f"boreholes/{name}", "Profile with depth", "borehole", deep)
+                if any(any(row[key] for key in drawn[2:]) for row in deep)
+                else []
+            )
+            title = ", ".join(filter(None, (site, borehole)))
+            yield (
+                self.pages.write(
+                    f"boreholes/{name}.html",
+                    "borehole.html",
+                    title=title,
+                    samples=samples,
+                    columns=self.columns,
+                    charts=charts,
+                ),
+                title,
+            )
+
+    def _cases(self, studies: Sequence[Study]) -> Iterator[tuple[str, str]]:
+        for study in studies:
+            rows, name = (
+                self._rows('SELECT * FROM design WHERE "case" = ? ORDER BY rowid', study.name),
+                safe_name(study.name),
+            )
+            degree = max((row["degree_pct"] for row in rows if row["quantity"] == "time_to_degree"), default=None)
+            headline: dict[str, dict[tuple[str, str], dict[str, sqlite3.Row]]] = {}
+            for row in rows:
+                if row["pattern"] == "none" and (
+                    row["quantity"] == "primary_settlement"
+                    or (row["quantity"], row["degree_pct"]) == ("time_to_degree", degree)
+                ):
+                    headline.setdefault(row["subject"], {}).setdefault((row["pc_method"], row["cv_method"]), {})[
+                        row["quantity"]
+                    ] = row
+            pairs = list(dict.fromkeys(pair for each in headline.values() for pair in each))
+            first = " + ".join(self.display.method(each) for each in pairs[0] if each) if pairs else ""
+            subtitle = ", ".join(filter(None, (study.name, next(iter(headline), ""), first)))
+            charts = [
+                chart
+                for each in study.plots
+                for chart in self._chart(
+                    f"design/{name}/{safe_name(each.title.lower().replace(' ', '-'))}",
+                    each.title,
+                    "plot",
+                    each,
+                    subtitle,
+                )
+            ]
+            points = [
+                (
+                    *pair,
+                    *(
+                        found[key]["value"] if key in found else None
+                        for key in ("primary_settlement", "time_to_degree")
+                    ),
+                    any(row["status"] != "ok" for row in found.values()),
+                )
+                for each in headline.values()
+                for pair, found in each.items()
+            ]
+            if len(pairs) > 1 and any(point[2] for point in points):
+                charts += self._chart(
+                    f"design/{name}/methods", "Method against method", "design_methods", points, degree or 90
+                )
+            findings = self._rows("SELECT * FROM findings WHERE source = ?", study.source)
+            content = {
+                "headline": headline,
+                "pairs": pairs,
+                "degree": degree,
+                "rows": rows[:MOST_ROWS],
+                "more": max(len(rows) - MOST_ROWS, 0),
+            }
+            governs = [row for row in rows if row["quantity"].startswith("governs_")]
+            yield (
+                self.pages.write(
+                    f"design/{name}.html",
+                    "design.html",
+                    study=study,
+                    charts=charts,
+                    findings=findings,
+                    governs=governs,
+                    **content,
+                ),
+                study.name,
+            )

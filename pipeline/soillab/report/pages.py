@@ -1,0 +1,104 @@
+"""Writing HTML pages, and the page of one sample. Every value passes through Jinja's escaping."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from soillab import __version__
+from soillab.interpret.samples import Dossier
+from soillab.report.chart import Chart
+from soillab.report.display import Display
+from soillab.report.tables import readings, steps
+from soillab.soil.results import name_key
+from soillab.store.database import sample_id
+from soillab.store.files import replacing, safe_name
+
+SHOWN_READINGS = 400
+BY_METHOD = ("cv", "t90", "t50", "final_settlement", "k")
+_ENVIRONMENT = Environment(
+    loader=PackageLoader("soillab.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+
+
+def borehole_id(site: str, borehole: str) -> str:
+    return safe_name(f"{site} {borehole}", (name_key(site), name_key(borehole)))
+
+
+class Pages:
+    def __init__(self, out: Path, display: Display, charts: str) -> None:
+        self.out, self.display, self.charts = out, display, charts
+
+    def write(self, name: str, template: str, **content: Any) -> str:
+        """Write `report/NAME`, unless it stands so already. Gives its path within the output folder."""
+        shared = {
+            "_": self.display,
+            "root": "../" * name.count("/"),
+            "version": __version__,
+            "borehole_id": borehole_id,
+        }
+        text, path = (
+            _ENVIRONMENT.get_template(template).render(**shared, **content).encode(errors="replace"),
+            self.out / "report" / name,
+        )
+        if not path.is_file() or path.read_bytes() != text:
+            with replacing(path) as partial:
+                partial.write_bytes(text)
+        return f"report/{name}"
+
+    def sample(self, dossier: Dossier, charts: Sequence[Chart], sheets: Sequence[str]) -> str:
+        display, specimens, shown = self.display, [], set()
+        order = {name: index for index, name in enumerate([*display.parameters, *display.methods("pc")])}
+
+        def in_order(results: Any) -> list[Any]:
+            return sorted(results, key=lambda each: (order[each.parameter], each.step or 0, order.get(each.method, 0)))
+
+        for number, test in enumerate((test for outcome in dossier.outcomes for test in outcome.tests), 1):
+            own = [
+                each
+                for each in dossier.results
+                if (each.specimen, each.place.source) == (test.specimen, test.place.source)
+            ]
+            own = [
+                each
+                for each in own
+                if id(each) not in shown
+                and (
+                    each.step
+                    or each.parameter in ("pc", "ocr")
+                    or each.place[:2] == test.place[:2]
+                    or each.method == "oedometer"
+                )
+            ]
+            shown.update(map(id, own))
+            plain = [name for name in display.parameters if name not in (*BY_METHOD, "pc_reload")]
+            methods = [
+                *display.methods("cv"),
+                *sorted({each.method for each in own if each.step} - set(display.methods("cv"))),
+            ]
+            specimens.append({
+                "test": test,
+                "whole": in_order(each for each in own if each.step is None or each.parameter == "pc_reload"),
+                "steps": [steps(own, display, plain), steps(own, display, BY_METHOD[:1], methods), steps(own, display, BY_METHOD[1:], methods)],
+                "charts": [chart for chart in charts if chart.test == number],
+            })  # fmt: skip
+        return self.write(
+            f"samples/{sample_id(dossier.sample)}.html",
+            "sample.html",
+            sample=dossier.sample,
+            findings=sorted(dossier.findings, key=lambda each: ("error", "warning", "info").index(each.severity)),
+            results=in_order(each for each in dossier.results if id(each) not in shown),
+            charts=[chart for chart in charts if not chart.test],
+            specimens=specimens,
+            records=[
+                (outcome.record, readings(outcome.record, display, SHOWN_READINGS)) for outcome in dossier.outcomes
+            ],
+            sheets=sheets,
+            drawn=self.charts == "all",
+        )

@@ -1,0 +1,144 @@
+"""Every setting, with its default and its meaning."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from soillab.errors import CannotRun, explain
+
+DEFAULT_CONFIG = Path("config", "soillab.toml")
+
+
+class Section(BaseModel):
+    """A table of a TOML file in which an unknown key or a wrong type is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
+
+
+class RunSettings(Section):
+    charts: Literal["none", "summary", "all"] = Field("all", description="none, summary (across samples) or all")
+    workers: int = Field(0, ge=0, description="Processes; 0 takes one for each core when there is enough work")
+    settle_seconds: float = Field(1.0, ge=0, description="A file that changes within this time is still being copied")
+
+
+class Limits(Section):
+    file_mb: float = Field(200.0, gt=0, description="Largest file")
+    unpacked_mb: float = Field(1000.0, gt=0, description="Largest workbook once unzipped")
+    cells: int = Field(10_000_000, gt=0, description="Most cells in one file")
+
+
+class Checks(Section):
+    printed_pct: float = Field(0.5, ge=0, description="Printed against worked-out figure, beyond rounding, % of it")
+    water_content_spread_pct: float = Field(10.0, gt=0, description="Range of repeated tins, % of their mean")
+    water_content_spread_floor: float = Field(2.6, ge=0, description="A range below this many points always passes")
+    specific_gravity_spread: float = Field(0.06, gt=0, description="Range of repeated specific gravities")
+    repeat_spread_pct: float = Field(30.0, gt=0, description="Range of any other repeats, % of their mean")
+    saturation_pct: float = Field(102.0, ge=100, description="Highest saturation put down to rounding")
+    sieve_loss_pct: float = Field(2.0, gt=0, description="Mass lost or gained in sieving, % of the specimen")
+    grading_rise_pct: float = Field(2.0, ge=0, description="Rise of a hydrometer curve toward the fine end, points")
+    stray_reading_pct: float = Field(4.0, gt=0, description="Reading out of sequence, % of the step's movement")
+    pc_disagreement: float = Field(2.0, gt=1, description="Highest over lowest p'c among the methods")
+    cv_disagreement: float = Field(4.0, gt=1, description="Highest over lowest cv among the methods, on one step")
+    widest_bounds: float = Field(3.0, gt=1, description="A p'c or cv whose high over low exceeds this is doubtful")
+    cc_estimate_factor: float = Field(2.0, gt=1, description="Measured Cc against the nearest correlation")
+
+
+class Methods(Section):
+    pc: str = Field("casagrande", description="The p'c and OCR shown in `samples`")
+    cv: str = Field("taylor", description="The cv, t50, t90 and k shown in `samples`")
+    second_pc: str = Field("parallel_rebound", description="Drawn beside the first on each curve and in the comparison")
+    second_cv: str = Field("asaoka", description="Set against the first in the comparison")
+    cc_estimate: str = Field("terzaghi_peck", description="The correlation shown in `samples`")
+    stress_kpa: float = Field(0.0, ge=0, description="Stress at which `samples` gives cv and mv; 0 is just past p'c")
+
+
+class Report(Section):
+    language: Literal["en", "id"] = Field("en", description="en or id, for the report, charts and workbook")
+    units: Literal["si", "kgcm2", "us"] = Field("si", description="si, kgcm2 or us. The database stays SI")
+    pdf: bool = Field(False, description="Also write a one-page PDF sheet for each test")
+
+
+class Plugins(Section):
+    folders: list[str] = Field([], description="Folders of single-file plugins, relative to this file")
+    disabled: list[str] = Field([], description="Plugins to leave out, by the name in `soillab plugins`")
+
+
+class Layer(Section):
+    """A depth range for which design parameters are summarised."""
+
+    name: str
+    top_m: float
+    base_m: float
+    site: str | None = None
+    borehole: str | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "Layer":
+        if self.base_m <= self.top_m:
+            raise ValueError("base_m must be deeper than top_m")
+        return self
+
+
+class Settings(Section):
+    run: RunSettings = Field(default_factory=RunSettings.model_construct)
+    limits: Limits = Field(default_factory=Limits.model_construct)
+    checks: Checks = Field(default_factory=Checks.model_construct)
+    methods: Methods = Field(default_factory=Methods.model_construct)
+    report: Report = Field(default_factory=Report.model_construct)
+    plugins: Plugins = Field(default_factory=Plugins.model_construct)
+    options: dict[str, dict[str, Any]] = {}
+    labels: dict[str, list[str]] = {}
+    layer: list[Layer] = []
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read TOML as any Windows editor may have saved it. Raises ValueError or OSError."""
+    from soillab.sheets.encoding import decode
+
+    return tomllib.loads(decode(path.read_bytes()).replace("\r\n", "\n"))
+
+
+def load_settings(config: Path | None = None, **overrides: dict[str, Any]) -> Settings:
+    """Settings from `config`, else the project's config file, else the defaults. Overrides of None are ignored."""
+    path = config or (DEFAULT_CONFIG if DEFAULT_CONFIG.is_file() else None)
+    try:
+        settings = Settings.model_validate(read_toml(path) if path else {})
+        merged = settings.model_dump()
+        for section, values in overrides.items():
+            merged[section] |= {key: value for key, value in values.items() if value is not None}
+        if path:
+            merged["plugins"]["folders"] = [str((path.parent / each).resolve()) for each in settings.plugins.folders]
+        return Settings.model_validate(merged)
+    except ValidationError as error:
+        raise CannotRun(f"{path or 'settings'}: {explain(error)}") from None
+    except (OSError, ValueError) as error:
+        raise CannotRun(f"{path}: {getattr(error, 'strerror', error)}") from None
+
+
+def default_config(options: dict[str, list[tuple[str, Any, str]]]) -> str:
+    """The text of a config file that holds every default. `options` gives each plugin's (key, default, meaning)."""
+    sections = {
+        name: [(key, field.default, field.description or "") for key, field in type(section).model_fields.items()]
+        for name, section in Settings()
+        if isinstance(section, Section)
+    }
+    lines = ["# Every setting of soillab, at its default. Any line may be left out."]
+    for name, keys in (sections | {f"options.{name}": keys for name, keys in options.items()}).items():
+        lines += ["", f"[{name}]"]
+        lines += [f"{f'{key} = {json.dumps(value)}':<36}# {meaning}" for key, value, meaning in keys]
+    lines += [
+        "",
+        "# A laboratory's own wording, for every batch. `soillab inspect --fields` lists the fields.",
+        "# [labels]",
+        '# tare = ["tin_tare"]',
+        "",
+        "# Layers for exports/layers.csv, each optionally for one site or borehole.",
+        "# [[layer]]",
+        '# name = "Soft clay"',
+        "# top_m = 0.0",
+        "# base_m = 6.0",
+    ]
+    return "\n".join(lines) + "\n"

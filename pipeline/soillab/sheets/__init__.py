@@ -1,0 +1,1 @@
+"""From files to records: cell grids, labels, numbers, units and layout."""

@@ -1,0 +1,117 @@
+"""`batch.toml`: what the sheets of a folder leave out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from soillab.settings import read_toml
+from soillab.sheets.form import Field
+from soillab.sheets.units import Unit, conversion, parse_unit
+from soillab.soil.results import Finding, Place
+
+BATCH_FILE = "batch.toml"
+CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy"), "movement": ("cumulative", "per_step")}
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The facts in force for one folder. `facts` hold (value in the field's unit, the line, the file)."""
+
+    facts: Mapping[str, tuple[Any, str, str]] = field(default_factory=dict)
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    choices: Mapping[str, str] = field(default_factory=dict)
+    labels: Mapping[str, list[str]] = field(default_factory=dict)
+    broken: str = ""
+
+
+def batch_key(name: str, field: Field) -> str:
+    """The key that states a field, such as `initial_height_mm`."""
+    unit = field.unit.lower().replace("/", "_").replace("%", "pct").replace("°", "")
+    return "_".join(filter(None, (field.batch or name, "kn_m3" if field.batch == "unit_weight" else unit)))
+
+
+def read_batch(path: Path, source: str, above: Batch, fields: Mapping[str, Field]) -> tuple[Batch, list[Finding]]:
+    """Lay one folder's file over those of the folders above it."""
+    facts, units, choices, labels = dict(above.facts), dict(above.units), dict(above.choices), dict(above.labels)
+    problems = []
+    try:
+        content = read_toml(path)
+    except (OSError, ValueError) as error:
+        content = {}
+        problems.append(f"it cannot be read: {getattr(error, 'strerror', error)}")
+    for key, value in content.items():
+        try:
+            if key == "labels":
+                labels |= check_labels(value, fields, labels)
+            elif key in CHOICES:
+                if value not in CHOICES[key]:
+                    raise ValueError(f"must be one of {', '.join(map(repr, CHOICES[key]))}")
+                choices[key] = value
+            elif key.endswith("_unit") and (name := key.removesuffix("_unit")) in fields:
+                unit = parse_unit(str(value))
+                if not unit or not unit.measures(fields[name].dimension):
+                    raise ValueError(f"must be a unit like {fields[name].unit or 'none'!r}")
+                units[name] = unit
+            else:
+                name, figure = _fact(key, value, fields)
+                facts[name] = (figure, f"{key} = {value!r}", source)
+        except ValueError as error:
+            problems.append(f"`{key}` {error}")
+    findings = [Finding("error", "bad_batch", f"{problem}.", Place(source)) for problem in problems]
+    return replace(Batch(facts, units, choices, labels), broken=source if problems else above.broken), findings
+
+
+def check_labels(value: Any, fields: Mapping[str, Field], above: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """A `[labels]` table, added to the labels already given. Raises ValueError."""
+    if not isinstance(value, dict):
+        raise ValueError('must be a table of field = ["label", ...]')
+    labels = {}
+    for name, texts in value.items():
+        texts = [texts] if isinstance(texts, str) else texts
+        if name not in fields:
+            raise ValueError(f"names no field `{name}`{_suggestion(name, list(fields))}")
+        if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+            raise ValueError(f'must give `{name}` as ["label", ...]')
+        labels[name] = [*above.get(name, []), *texts]
+    return labels
+
+
+def _fact(key: str, value: Any, fields: Mapping[str, Field]) -> tuple[str, Any]:
+    for name, each in fields.items():
+        stem = each.batch or name
+        if each.kind == "text" or not each.unit:
+            unit = None
+            if key != stem:
+                continue
+        else:
+            suffix = batch_key(name, each)[len(stem) :] if key == "unit_weight" == stem else key.removeprefix(stem)
+            unit = parse_unit(suffix[1:].replace("_", "/")) if key.startswith(stem) and suffix[:1] == "_" else None
+            if not unit or not unit.measures(each.dimension):
+                continue
+        if each.kind == "text":
+            if isinstance(value, dict | list):
+                raise ValueError("must be text")
+            return name, str(value)
+        factor, offset = conversion(unit, each.unit) if unit else (1.0, 0.0)
+        if each.keyed and isinstance(value, list):
+            if not value or not all(isinstance(p, list) and len(p) == 2 and all(map(_is_number, p)) for p in value):
+                raise ValueError("must be a list of pairs of numbers")
+            return name, [(float(x), y * factor) for x, y in value]
+        if not _is_number(value):
+            raise ValueError("must be a number, without quotes")
+        figure = value * factor + offset
+        if each.range and not each.range[0] <= figure <= each.range[1]:
+            raise ValueError(f"must lie between {each.range[0]:g} and {each.range[1]:g} {each.unit}".strip())
+        return name, figure
+    keys = [batch_key(name, each) for name, each in fields.items()] + [f"{name}_unit" for name in fields] + [*CHOICES]
+    raise ValueError(f"is not a known key{_suggestion(key, keys)}")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100
+
+
+def _suggestion(name: str, known: list[str]) -> str:
+    return "".join(f" (is `{near}` meant?)" for near in get_close_matches(name, known, 1))

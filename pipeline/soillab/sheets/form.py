@@ -1,0 +1,97 @@
+"""The description of a lab test's form: its words, fields, signs, blank sheet and AGS groups. Written in TOML."""
+
+import tomllib
+from importlib.resources import files
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from soillab.sheets.units import dimension_of
+from soillab.soil.parameters import Parameter
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Field(_Part):
+    """Something that a label can name. docs/plugins.md describes each key."""
+
+    en: list[str]
+    id: list[str] = []
+    ags: list[str] = []
+    kind: Literal["number", "text", "time", "depth", "sieve", "date"] = "number"
+    unit: str = ""
+    assume: list[str] = []
+    range: tuple[float, float] | None = None
+    counts: bool = False
+    keyed: bool = False
+    matrix: Literal["axis", "cells"] | None = None
+    batch: str = ""
+
+    @model_validator(mode="after")
+    def _known_units(self) -> "Field":
+        if self.unit and any(dimension_of(self.unit) != dimension_of(unit) for unit in self.assume):
+            raise ValueError(f"`assume` must hold units like {self.unit}")
+        return self
+
+    @property
+    def dimension(self) -> str:
+        return dimension_of(self.unit) if self.unit else ""
+
+
+class BlankTable(_Part):
+    columns: list[str]
+    heading: str = ""
+    rows: int = 4
+
+
+class Blank(_Part):
+    """The blank sheet that `soillab init` writes."""
+
+    fields: list[str] = []
+    tables: list[BlankTable] = []
+
+
+class AgsHeading(_Part):
+    """One exported heading: a parameter of the sample, or fixed text. `describe` declares one that AGS lacks."""
+
+    parameter: str = ""
+    text: str = ""
+    type: str = "X"
+    unit: str = ""
+    describe: str = ""
+
+
+class Form(_Part):
+    """How one lab test is found on a sheet. docs/plugins.md describes each key."""
+
+    titles: list[str] = []
+    signs: list[list[str]] = []
+    groups: list[str] = []
+    fallback: bool = False
+    absorbs: list[str] = []
+    spans_sheets: bool = False
+    uses: list[str] = []
+    ascending: list[list[str]] = []
+    words: dict[str, list[str]] = {}
+    tags: dict[str, list[str]] = {}
+    fillers: list[str] = []
+    fields: dict[str, Field] = {}
+    parameters: list[Parameter] = []
+    blank: Blank | None = None
+    ags: dict[str, dict[str, AgsHeading]] = {}
+
+    @staticmethod
+    def parse(text: str) -> "Form":
+        return Form.model_validate(tomllib.loads(text))
+
+    @property
+    def names(self) -> list[str]:
+        """Every field that the test reads."""
+        return [*self.fields, *self.uses]
+
+
+COMMON = Form.parse(files("soillab.sheets").joinpath("common.toml").read_text("utf-8"))
+IDENTITY = ("site", "project", "project_id", "borehole", "depth", "sample", "treatment", "specimen")
+GROUND = ("water_table", "sigma_v0", "overburden_density")

@@ -1,0 +1,353 @@
+"""One test of one specimen as it was read: what a lab-test plugin works from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from soillab.errors import Rejected
+from soillab.settings import Checks
+from soillab.sheets.batch import Batch, batch_key
+from soillab.sheets.blocks import nearest_above, overlap
+from soillab.sheets.form import Field
+from soillab.sheets.grid import cell_boxes, cell_name
+from soillab.soil.geometry import Array
+from soillab.soil.grading import Grading
+from soillab.soil.results import Finding, Place, Result, Sample, Severity, join_places
+
+_APART = frozenset({"after", "mean"})  # figures so qualified are given only when asked for
+
+
+@dataclass
+class Column:
+    """One field's figures in its own unit, NaN where there is none, with the (row, column) of each.
+
+    `texts` holds names, `NP`, and `assumed` for a figure marked so. `counted` figures are dial divisions. `stamps`
+    are moments rather than durations. `key` is the sieve size of a column such as `Passing No. 200`.
+    """
+
+    field: str
+    label: str
+    values: Array
+    resolution: Array
+    cells: np.ndarray
+    texts: dict[int, str] = field(default_factory=dict)
+    tags: frozenset[str] = frozenset()
+    key: float | None = None
+    score: float = 0
+    counted: bool = False
+    stamps: bool = False
+    problems: list[tuple[int, Severity, str, str]] = field(default_factory=list)
+
+    @property
+    def filled(self) -> bool:
+        return bool(self.texts) or not np.isnan(self.values).all()
+
+    def rows(self, indices: np.ndarray) -> "Column":
+        """These rows of the column alone."""
+        new = {old: index for index, old in enumerate(indices.tolist())} if self.texts or self.problems else {}
+        return replace(
+            self,
+            values=self.values[indices],
+            resolution=self.resolution[indices],
+            cells=self.cells[indices],
+            texts={new[index]: text for index, text in self.texts.items() if index in new},
+            problems=[(new[problem[0]], *problem[1:]) for problem in self.problems if problem[0] in new],
+        )
+
+
+class Figure(float):
+    """A number that knows where it stands, and to what place it was written."""
+
+    place: Place
+    resolution: float
+    doubts: tuple[str, ...]
+
+    @staticmethod
+    def of(value: float, place: Place, resolution: float = 0.0, doubts: tuple[str, ...] = ()) -> "Figure":
+        figure = Figure(value)
+        figure.place, figure.resolution, figure.doubts = place, resolution, doubts
+        return figure
+
+
+@dataclass
+class Table:
+    """Rows of fields, whichever way the sheet ran them. Labelled single figures make a table of one row.
+
+    `tags` come from the heading over the table, `row_tags` from headings over single trials. `series` numbers the
+    columns of an unfolded matrix. An `anchor` is a main table of the test. A table that is not its `own` is shared
+    with other tests, and gives way.
+    """
+
+    source: str
+    sheet: str
+    columns: list[Column]
+    tags: frozenset[str] = frozenset()
+    row_tags: dict[int, frozenset[str]] = field(default_factory=dict)
+    series: list[int] = field(default_factory=list)
+    down: bool = True
+    anchor: bool = False
+    own: bool = False
+    top: int = 0
+    left: int = 0
+    right: int = 0
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def __getitem__(self, name: str) -> Array:
+        """A field's figures; all NaN if the table lacks it."""
+        column = self.column(name)
+        return column.values if column else np.full(len(self), np.nan)
+
+    def has(self, *names: str) -> bool:
+        return all(self.column(name) for name in names)
+
+    def every(self, name: str, tag: str | None = None) -> list[Column]:
+        """Each column of a field that holds anything."""
+        return [
+            column
+            for column in self.columns
+            if column.field == name and (tag in column.tags if tag else not column.tags & _APART) and column.filled
+        ]
+
+    def column(self, name: str, tag: str | None = None) -> Column | None:
+        """The column that names a field most surely."""
+        return max(self.every(name, tag), key=lambda column: column.score, default=None)
+
+    def tags_of(self, row: int) -> frozenset[str]:
+        return self.row_tags.get(row) or self.tags
+
+    def place(self, name: str | Column | None = None, rows: int | Iterable[int] | None = None) -> Place:
+        """Where a field's cell, some rows, or the whole table stand."""
+        column = self.column(name) if isinstance(name, str) else name
+        chosen = slice(None) if rows is None else [rows] if isinstance(rows, int | np.integer) else list(rows)
+        cells = np.concatenate([each.cells[chosen] for each in ([column] if column else self.columns)])
+        first, last = cell_name(*cells.min(axis=0).tolist()), cell_name(*cells.max(axis=0).tolist())
+        return Place(self.source, self.sheet, first if first == last else f"{first}:{last}")
+
+    def figure(self, name: str | Column, row: int) -> Figure | None:
+        column = self.column(name) if isinstance(name, str) else name
+        if column is None or np.isnan(column.values[row]):
+            return None
+        place = Place(self.source, self.sheet, cell_name(*column.cells[row].tolist()))
+        return Figure.of(column.values[row], place, float(column.resolution[row]))
+
+    def rows(self, indices: Sequence[int] | np.ndarray) -> "Table":
+        """These rows of the table alone."""
+        chosen = np.asarray(indices, dtype=int)
+        return replace(
+            self,
+            columns=[column.rows(chosen) for column in self.columns],
+            row_tags={new: self.row_tags[old] for new, old in enumerate(indices) if old in self.row_tags}
+            if self.row_tags
+            else {},
+            series=[self.series[index] for index in indices] if self.series else [],
+        )
+
+
+@dataclass
+class Known:
+    """What the sample's other tests gave. It keeps the names asked for in vain, so that they can be supplied."""
+
+    figures: Mapping[str, Result] = field(default_factory=dict)
+    gradings: Sequence[Grading] = ()
+    missed: set[str] = field(default_factory=set)
+
+
+Basis: TypeAlias = Table | Figure | Place | float | None
+
+
+@dataclass
+class Record:
+    """The tables of one test, with the means to say what is wrong with them."""
+
+    test: str
+    sample: Sample
+    specimen: str
+    tables: list[Table]
+    batch: Batch = field(default_factory=Batch)
+    findings: list[Finding] = field(default_factory=list)
+    suspect: dict[Place, str] = field(default_factory=dict)
+    fields: Mapping[str, Field] = field(default_factory=dict, repr=False)
+    checks: Checks = field(default_factory=Checks, repr=False)
+    known: Known = field(default_factory=Known, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("fields", "checks", "known")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, fields={}, checks=_DEFAULT_CHECKS, known=Known())
+
+    @property
+    def place(self) -> Place:
+        return next((table for table in self.tables if table.anchor), self.tables[0]).place()
+
+    def having(self, *names: str) -> list[Table]:
+        """The tables that hold all of these fields."""
+        return [table for table in self.tables if table.has(*names)]
+
+    def figure(self, name: str, tag: str | None = None, near: Table | None = None) -> Figure | None:
+        """A field that is stated once: on the sheets, else in batch.toml.
+
+        With `tag` it must be so qualified, as by `after`. Of several, the one that belongs to the table `near`.
+        """
+        found = [(table, figure) for table in self.tables for figure in _stated(table, name, tag)]
+        if not found:
+            return None if tag else self._from_batch(name)
+        found = [each for each in found if each[0].own] or found
+        if near is not None and len(found) > 1:
+            found = self._belonging(found, near)
+        figure = found[0][1]
+        for _, other in found[1:]:
+            if abs(other - figure) > 0.01 * abs(figure) + max(other.resolution, figure.resolution) / 2:
+                message = (
+                    f"{self._title(name)} is {figure:g} here and {other:g} at {other.place.cell}; the first was used."
+                )
+                self.warn("ambiguous_value", f"{message} Remove or relabel one of them.", figure.place)
+        return figure
+
+    def need(self, name: str, near: Table | None = None) -> Figure:
+        """A figure without which the test cannot be worked out."""
+        figure = self.figure(name, near=near)
+        if figure is None:
+            raise Rejected(self.lacks(name), near.place() if near else self.place)
+        return figure
+
+    def lacks(self, name: str) -> str:
+        """The sentence that asks for a missing field."""
+        return f"{self._title(name)} is missing. Put it on the sheet, or add `{batch_key(name, self.fields[name])}` to batch.toml."
+
+    def text(self, name: str) -> str:
+        """A field that is a word: on the sheets, else in batch.toml."""
+        for table in self.having(name):
+            return next(iter(table.every(name)[0].texts.values()))
+        return str(self.fact(name) or "")
+
+    def fact(self, name: str) -> Any:
+        """What batch.toml says of a field. Its use is noted."""
+        if name not in self.batch.facts:
+            return None
+        value, line, source = self.batch.facts[name]
+        self.note("assumed_value", f"`{line}` was taken from {source}.", self.place._replace(cell=""))
+        return value
+
+    def borrow(self, parameter: str) -> Figure | None:
+        """A result of another test of the same sample, which may be in another file."""
+        result = self.known.figures.get(parameter)
+        if result is None or result.value is None:
+            self.known.missed.add(parameter)
+            return None
+        message = f"{parameter.replace('_', ' ')} {result.value:.4g} was taken from {result.place}."
+        self.note("assumed_value", message, self.place._replace(cell=""))
+        doubts = (f"its {parameter.replace('_', ' ')} is doubtful",) if result.status == "doubtful" else ()
+        return Figure.of(result.value, result.place, 0.0, doubts)
+
+    def borrow_grading(self) -> Grading | None:
+        """The sample's sieved grading, which may be in another file."""
+        sieved = [grading for grading in self.known.gradings if not grading.sedimentation]
+        self.known.missed |= set() if sieved else {"grading"}
+        source = self.tables[0].source
+        return max(sieved, key=lambda each: (each.specimen == self.specimen, each.place.source == source), default=None)
+
+    def note(self, code: str, message: str, place: Place, severity: Severity = "info") -> None:
+        """Say something that casts no doubt on any result."""
+        finding = Finding(severity, code, message, place, self.sample)
+        if finding not in self.findings:
+            self.findings.append(finding)
+
+    def warn(self, code: str, message: str, place: Place) -> None:
+        """Say that a figure is suspect. Results that rest on its place become doubtful."""
+        self.note(code, message, place, "warning")
+        self.suspect.setdefault(place, f"{code.replace('_', ' ')} at {place.cell or place.sheet or place.source}")
+
+    def compare(self, printed: Figure | None, worked: float, what: str, slack: float = 0.0) -> bool:
+        """Warn where a printed figure disagrees with the raw ones beyond rounding, and beyond `slack` if given."""
+        if printed is None or np.isnan(worked):
+            return True
+        if abs(printed - worked) <= printed.resolution / 2 + slack + abs(worked) * self.checks.printed_pct / 100:
+            return True
+        message = f"{what} is printed as {printed:.5g}, but the raw figures give {worked:.5g}, which was used."
+        self.warn("derived_mismatch", f"{message} Check which is mistyped.", printed.place)
+        return False
+
+    def check_spread(self, values: Sequence[float], allowed: float, what: str, place: Place) -> None:
+        """Warn where repeats range over more than is allowed."""
+        if len(values) > 1 and max(values) - min(values) > allowed:
+            listed = ", ".join(f"{value:.3g}" for value in values[:12])
+            self.warn("replicate_spread", f"repeats of {what} give {listed}, too far apart. Repeat the test.", place)
+
+    def doubts(self, *basis: Basis) -> list[str]:
+        """The reasons to distrust something worked out from these tables, figures and places."""
+        own = [doubt for each in basis if isinstance(each, Figure) for doubt in each.doubts]
+        places = _places(basis) if self.suspect else []
+        return own + [why for at, why in self.suspect.items() if any(_touches(at, place) for place in places)]
+
+    def result(self, parameter: str, value: float | None, method: str, *basis: Basis, **more: Any) -> Result:
+        """A result that rests on `basis`: it keeps their cells, and is doubtful if any of them is suspect."""
+        place = join_places(_places(basis) or [self.place])
+        more = {"specimen": self.specimen, "place": place} | more
+        return Result(parameter, None if value is None else float(value), method, **more).doubted(*self.doubts(*basis))
+
+    def _title(self, name: str) -> str:
+        return f"“{self.fields[name].en[0]}”"
+
+    def _from_batch(self, name: str) -> Figure | None:
+        value = self.fact(name)
+        return Figure.of(value, Place(self.batch.facts[name][2])) if isinstance(value, float) else None
+
+    def _belonging(self, found: list[tuple[Table, Figure]], near: Table) -> list[tuple[Table, Figure]]:
+        """Of several statements of a field, those for one table: above it, or below where that is the sheet's way."""
+        here = [table for table, _ in found if table.sheet == near.sheet]
+        anchors = [table for table in self.tables if table.anchor and table.sheet == near.sheet]
+        if not here or len(anchors) < 2:
+            return [each for each in found if each[0].sheet == near.sheet] or found
+        beside = [table for table in anchors if table.top == near.top and not overlap(table, near)]
+        below = [table for table in here if table.top >= near.top]
+        if min(table.top for table in here) > min(table.top for table in anchors) and below:
+            chosen: Table | None = min(below, key=lambda table: (table.top, abs(table.left - near.left)))
+        else:
+            chosen = nearest_above(here, near, near.top, beside)
+        return [each for each in found if each[0] is chosen] or found
+
+
+_DEFAULT_CHECKS = Checks()
+
+
+def _stated(table: Table, name: str, tag: str | None) -> list[Figure]:
+    """The figures of a field that hold for a whole table: one, or repeated measurements of one."""
+    figures = []
+    for column in table.columns:
+        if column.field != name:
+            continue
+        rows = np.flatnonzero(~np.isnan(column.values))
+        if len(rows) and (table.row_tags or len(table) < 50):
+            tags = [
+                column.tags if column.tags & {"before", "after"} else column.tags | table.tags_of(row) for row in rows
+            ]
+            apart = (
+                _APART if name in ("height", "water_content", "void_ratio") or "wet" in name else column.tags & _APART
+            )
+            rows = rows[[tag in each if tag else not each & apart for each in tags]]
+        values = column.values[rows]
+        if len(rows) and np.ptp(values) <= (0 if table.down else 0.02) * abs(values[0]):
+            place = table.place(column, rows[:1] if table.down else rows)
+            figures.append((column.score, Figure.of(values.mean(), place, float(column.resolution[rows].min()))))
+    return [figure for _, figure in sorted(figures, key=lambda each: -each[0])]
+
+
+def _places(basis: Iterable[Basis]) -> list[Place]:
+    places = (each.place() if isinstance(each, Table) else getattr(each, "place", each) for each in basis)
+    return [place for place in places if isinstance(place, Place)]
+
+
+def _touches(one: Place, other: Place) -> bool:
+    """Whether two cells or ranges have a cell in common."""
+    if one[:2] != other[:2] or not one.cell or not other.cell:
+        return one == other
+    return any(
+        a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
+        for a in cell_boxes(one.cell)
+        for b in cell_boxes(other.cell)
+    )

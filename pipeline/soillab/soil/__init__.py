@@ -1,0 +1,1 @@
+"""The nouns that the engine and the plugins share."""

@@ -1,0 +1,307 @@
+"""The compression curve: its branches, its virgin line and its knee."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from soillab.errors import Undetermined
+from soillab.soil.geometry import Array, Axis, Line, Point, Series, View
+
+STRAIGHT = 0.85  # neighbouring steps at least this steep, against the steepest, belong to the same straight part
+SHORTEST_VIRGIN = 0.1  # log cycles
+CYCLE_IN_CC = 2.0  # the plot's scale: one log cycle is drawn as long as this many times Cc
+
+
+class Branch(NamedTuple):
+    """Part of the curve, in the order of the test: x is log10 of stress [kPa], y the void ratio."""
+
+    x: Array
+    y: Array
+
+    @property
+    def stress(self) -> Array:
+        return 10**self.x
+
+    def part(self, points: slice) -> "Branch":
+        return Branch(self.x[points], self.y[points])
+
+    def point(self, index: int) -> Point:
+        return Point(float(self.x[index]), float(self.y[index]))
+
+    def chord(self) -> Line:
+        return Line.through(self.point(0), float((self.y[-1] - self.y[0]) / (self.x[-1] - self.x[0])))
+
+
+class Loop(NamedTuple):
+    """An unloading from `stress` [kPa] at `step`, and the reloading that follows it as a curve of its own."""
+
+    step: int
+    stress: float
+    unloading: Branch
+    reloading: "CompressionCurve"
+
+
+@dataclass(frozen=True)
+class CompressionCurve:
+    """Stress [kPa] and void ratio at the end of each step.
+
+    A test that gives only strain has `e0` 0 and `strain_only` set, so that its void ratio is minus the strain and
+    1 + e is still the relative height. The last four fields fix choices that are otherwise automatic.
+    """
+
+    stress: Array
+    void_ratio: Array
+    e0: float
+    resolution: float = 0.0
+    strain_only: bool = False
+    sigma_v0: float | None = None
+    rebound: Branch | None = None
+    virgin_kpa: tuple[float, float] | None = None
+    recompression_kpa: tuple[float, float] | None = None
+    curvature_kpa: float | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def loading(self) -> Branch:
+        """The first-loading envelope: each point at a stress that the specimen had not yet carried."""
+        before = np.concatenate([[0.0], np.maximum.accumulate(self.stress)[:-1]])
+        return self._branch(np.flatnonzero(self.stress > before))
+
+    @cached_property
+    def unloading(self) -> Branch | None:
+        """The unloading branch that spans the most stress, or the one that led to this reloading."""
+        branches = [self._branch(np.arange(peak, foot + 1)) for peak, foot in self._unloadings]
+        branches = [branch for branch in branches if len(branch.x) > 1]
+        return self.rebound or max(branches, key=lambda branch: round(branch.x[0] - branch.x[-1], 2), default=None)
+
+    @cached_property
+    def loops(self) -> list[Loop]:
+        """Each unloading that is followed by reloading."""
+        loops = []
+        for peak, foot in self._unloadings:
+            unloading, stress = self._branch(np.arange(peak, foot + 1)), float(self.stress[: peak + 1].max())
+            if foot + 1 < len(self.stress):
+                rebound = unloading if len(unloading.x) > 1 else self.unloading
+                reloading = CompressionCurve(
+                    self.stress[foot:],
+                    self.void_ratio[foot:],
+                    float(self.void_ratio[foot]),
+                    self.resolution,
+                    self.strain_only,
+                    sigma_v0=float(self.stress[foot]) or None,
+                    rebound=rebound,
+                )
+                loops.append(Loop(peak + 1, stress, unloading, reloading))
+        return loops
+
+    @cached_property
+    def virgin_points(self) -> slice:
+        """The steepest straight part of `loading`."""
+        if self.virgin_kpa:
+            return self._between(*self.virgin_kpa)
+        x, y = self.loading.x.tolist(), self.loading.y.tolist()
+        if len(x) < 2:
+            raise Undetermined("the test has fewer than two loading steps")
+        ends = np.minimum(np.searchsorted(x, self.loading.x + SHORTEST_VIRGIN), len(x) - 1).tolist()
+        spans = [(i, j) for i, j in enumerate(ends) if x[j] - x[i] >= SHORTEST_VIRGIN] or [(0, len(x) - 1)]
+        # Rounding makes a short span look steep, so each is judged by the slope that it is sure to have.
+        first, last = max(spans, key=lambda s: (y[s[0]] - y[s[1]] - self.resolution) / (x[s[1]] - x[s[0]]))
+        steepest = (y[first] - y[last]) / (x[last] - x[first])
+        if steepest <= 0:
+            raise Undetermined("the specimen does not compress under load")
+        while last + 1 < len(x) and y[last] - y[last + 1] >= STRAIGHT * steepest * (x[last + 1] - x[last]):
+            last += 1
+        while first > 0 and y[first - 1] - y[first] >= STRAIGHT * steepest * (x[first] - x[first - 1]):
+            first -= 1
+        # A first step that is a little flatter than the rest holds the end of the knee.
+        if last - first >= 2:
+            rest = (y[first + 1] - y[last]) / (x[last] - x[first + 1])
+            first += y[first] - y[first + 1] + self.resolution < 0.97 * rest * (x[first + 1] - x[first])
+        return slice(first, last + 1)
+
+    @cached_property
+    def virgin_line(self) -> Line:
+        line = Line.fit(*self.loading.part(self.virgin_points))
+        if line.slope >= 0:
+            raise Undetermined("the specimen does not compress over the virgin range")
+        return line.named("virgin line")
+
+    @cached_property
+    def recompression_points(self) -> slice:
+        """The early part of `loading`: from its start, while the slope stays nearer to its first than to Cc."""
+        if self.recompression_kpa:
+            return self._between(*self.recompression_kpa)
+        if len(self.loading.x) < 3:
+            raise Undetermined("the test has fewer than three loading steps")
+        slopes = self._slopes[: max(self.virgin_points.start, 1)]
+        flattest = int(np.argmin(slopes))
+        limit = slopes[flattest] + 0.3 * (-self.virgin_line.slope - slopes[flattest])
+        last = flattest + 1
+        while last < len(slopes) and slopes[last] <= limit:
+            last += 1
+        return slice(0, last + 1)
+
+    @cached_property
+    def rebound_slope(self) -> float:
+        """Slope of the chord of the unloading branch (minus Cs)."""
+        if self.unloading is None:
+            raise Undetermined("the test has no unloading step above zero stress")
+        slope = self.unloading.chord().slope
+        if slope > 0:
+            raise Undetermined("the specimen does not swell on unloading")
+        if slope <= self.virgin_line.slope:
+            raise Undetermined("the unloading branch is as steep as the virgin line")
+        return slope
+
+    @property
+    def scale(self) -> float:
+        """The change of void ratio that is drawn as long as one log cycle."""
+        return -CYCLE_IN_CC * self.virgin_line.slope
+
+    @cached_property
+    def _spline(self) -> tuple[Array, Array, Array, Array]:
+        if len(self.loading.x) < 3:
+            raise Undetermined("the test has fewer than three loading steps")
+        spline = CubicSpline(*self.loading, bc_type="natural")
+        x = np.union1d(np.linspace(self.loading.x[0], self.loading.x[-1], 160), self.loading.x)
+        return x, spline(x), spline(x, 1), spline(x, 2)
+
+    @property
+    def smooth(self) -> Series:
+        """A natural cubic spline through `loading`."""
+        return Series(self._spline[0], self._spline[1], "", "curve")
+
+    @cached_property
+    def _curvature(self) -> Array:
+        """Downward curvature as drawn, up to the middle of the first virgin step."""
+        x, _, slope, bend = self._spline
+        curvature = -bend / self.scale / (1 + (slope / self.scale) ** 2) ** 1.5
+        start = max(self.virgin_points.start, 1)
+        return curvature[x <= self.loading.x[start : start + 2].mean()]
+
+    @cached_property
+    def knee(self) -> Point:
+        """The point of greatest curvature."""
+        if self.curvature_kpa:
+            x = math.log10(self.curvature_kpa)
+            if not self.loading.x[0] - 1e-3 <= x <= self.loading.x[-1] + 1e-3:
+                raise Undetermined(f"{self.curvature_kpa:g} kPa lies outside the test")
+            return self.on_curve(x)
+        return self.on_curve(float(self._spline[0][1 + np.argmax(self._curvature[1:])]))
+
+    def on_curve(self, x: float) -> Point:
+        """The point of the smooth curve at log10 stress `x`."""
+        return Point(x, float(np.interp(x, self._spline[0], self._spline[1])))
+
+    def tangent(self, point: Point) -> Line:
+        return Line.through(point, float(np.interp(point.x, self._spline[0], self._spline[2])))
+
+    @property
+    def view(self) -> View:
+        return View(Axis("Effective stress", "kPa", log=True), Axis("− Strain" if self.strain_only else "Void ratio"))
+
+    @property
+    def readings(self) -> Series:
+        return Series(*self._branch(np.arange(len(self.stress))), "readings")
+
+    @property
+    def steepening(self) -> bool:
+        """Whether the last step is so much the steepest that the virgin line may not have been reached."""
+        start = self.virgin_points.start
+        last = start == len(self.loading.x) - 2 and start > 0 and not self.virgin_kpa
+        return bool(last and self._slopes[start - 1] < -0.67 * self.virgin_line.slope)
+
+    def doubts(self, pc: float) -> list[str]:
+        """Reasons to distrust any method's p'c [kPa] on this curve."""
+        stress, virgin, cc = self.loading.stress, self.virgin_points, -self.virgin_line.slope
+        doubts = []
+        if virgin.start == 0 or self._slopes[: virgin.start].min() > 0.6 * cc:
+            doubts.append("the curve has no clear knee")
+        if not stress[0] <= pc <= stress[-1]:
+            doubts.append("it lies outside the stresses of the test")
+        elif (stress < pc * 1.02).sum() < 2:
+            doubts.append("only one point lies before it")
+        elif (stress > pc).sum() < 2:
+            doubts.append("only one point lies beyond it")
+        elif self.steepening:
+            doubts.append("the curve is still steepening at the last load")
+        if self.loading.y[virgin.start] - self.loading.y[virgin.stop - 1] < 5 * self.resolution:
+            doubts.append("the readings are rounded too coarsely for so small a compression")
+        return doubts
+
+    def alternatives(self) -> Iterator["CompressionCurve"]:
+        """This curve under each other choice that a careful engineer could defend. Fixed choices stay fixed."""
+        stress, virgin = self.loading.stress.tolist(), self.virgin_points
+        if len(stress) < 3:
+            return
+        first, last, cc = virgin.start, virgin.stop - 1, -self.virgin_line.slope
+        if not self.virgin_kpa:
+            ranges = [(first + 1, last)] if last - first > 1 else []
+            ranges += [(first - 1, last)] if first > 0 and self._slopes[first - 1] > 0.6 * cc else []
+            ranges += [(first, last + 1)] if last + 1 < len(stress) and self._slopes[last] > 0.6 * cc else []
+            yield from (self._varied(virgin_kpa=(stress[i], stress[j])) for i, j in ranges)
+        # The readings cannot place the knee more closely than their own spacing. An early choice of it goes with a
+        # short recompression range, and a late one with a long range.
+        knee, end = self.knee.x, self.recompression_points.stop - 1
+        reach = 0.5 * float(np.interp(knee, self.loading.x[1:], np.diff(self.loading.x)))
+        for side in (-1, 1):
+            shifted = min(max(knee + side * reach, self.loading.x[0]), self.loading.x[-1])
+            stop = min(max(end + side, 1), max(first, 1))
+            yield self._varied(
+                curvature_kpa=self.curvature_kpa or 10**shifted,
+                recompression_kpa=self.recompression_kpa or (stress[0], stress[stop]),
+                rebound=self._rebound_part(side),
+            )
+        if self.resolution > 0.005 * cc:
+            for side in (-0.5, 0.5):
+                tilt = np.where(np.isclose(self.stress, stress[last]), side, -side) * self.resolution
+                yield replace(self, void_ratio=self.void_ratio + tilt)
+
+    def _rebound_part(self, side: int) -> Branch | None:
+        """The upper or the lower half of the unloading branch."""
+        if self.unloading is None or len(self.unloading.x) < 3:
+            return self.unloading
+        middle = len(self.unloading.x) // 2
+        return self.unloading.part(slice(0, middle + 1) if side < 0 else slice(middle, None))
+
+    def _varied(self, **choices: Any) -> "CompressionCurve":
+        """Another choice on the same readings, which keeps what was worked out from the readings alone."""
+        other = replace(self, **choices)
+        kept = ("loading", "_spline", "_slopes", "_unloadings") + (("unloading",) if "rebound" not in choices else ())
+        kept += ("virgin_points", "virgin_line") if "virgin_kpa" not in choices else ()
+        other.__dict__.update({name: self.__dict__[name] for name in kept if name in self.__dict__})
+        return other
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return -np.diff(self.loading.y) / np.diff(self.loading.x)
+
+    @cached_property
+    def _unloadings(self) -> list[tuple[int, int]]:
+        """The first and last index of each run of falling stress."""
+        runs: list[tuple[int, int]] = []
+        stress = self.stress.tolist()
+        for index in range(1, len(stress)):
+            ongoing = bool(runs) and runs[-1][1] == index - 1
+            if ongoing and stress[index] <= stress[index - 1]:
+                runs[-1] = (runs[-1][0], index)
+            elif stress[index] < stress[index - 1]:
+                runs.append((index - 1, index))
+        return runs
+
+    def _branch(self, indices: np.ndarray) -> Branch:
+        indices = indices[self.stress[indices] > 0]
+        return Branch(np.log10(self.stress[indices]), self.void_ratio[indices])
+
+    def _between(self, low: float, high: float) -> slice:
+        inside = np.flatnonzero((self.loading.stress >= low * 0.98) & (self.loading.stress <= high * 1.02))
+        if len(inside) < 2:
+            raise Undetermined(f"fewer than two loading points lie between {low:g} and {high:g} kPa")
+        return slice(int(inside[0]), int(inside[-1]) + 1)

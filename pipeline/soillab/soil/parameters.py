@@ -1,0 +1,70 @@
+"""The parameters that results may name."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A column of `samples`. `digits` is the number of significant figures shown to people."""
+
+    name: str
+    title: str
+    unit: str = ""
+    digits: int = 3
+    title_id: str = ""
+    kind: Literal["number", "text"] = "number"
+    prefer: str = ""
+
+
+def _text(name: str, title: str, title_id: str) -> Parameter:
+    return Parameter(name, title, title_id=title_id, kind="text")
+
+
+CORE_PARAMETERS = (
+    Parameter("water_content", "Water content", "%", 3, "Kadar air", prefer="oven"),
+    Parameter("liquid_limit", "Liquid limit", "%", 3, "Batas cair", prefer="cup"),
+    Parameter("plastic_limit", "Plastic limit", "%", 3, "Batas plastis"),
+    Parameter("plasticity_index", "Plasticity index", "%", 3, "Indeks plastisitas"),
+    Parameter("liquidity_index", "Liquidity index", "", 2, "Indeks likuiditas"),
+    Parameter("specific_gravity", "Specific gravity", "", 3, "Berat jenis"),
+    Parameter("bulk_density", "Bulk density", "Mg/m3", 3, "Berat isi basah", prefer="ring"),
+    Parameter("dry_density", "Dry density", "Mg/m3", 3, "Berat isi kering", prefer="ring"),
+    Parameter("e0", "Initial void ratio", "", 4, "Angka pori awal", prefer="oedometer"),
+    Parameter("saturation", "Saturation", "%", 3, "Derajat kejenuhan"),
+    Parameter("gravel", "Gravel", "%", 3, "Kerikil"),
+    Parameter("sand", "Sand", "%", 3, "Pasir"),
+    Parameter("fines", "Fines", "%", 3, "Butir halus"),
+    Parameter("silt", "Silt", "%", 3, "Lanau"),
+    Parameter("clay", "Clay", "%", 3, "Lempung"),
+    Parameter("d10", "D10", "mm", 2),
+    Parameter("d30", "D30", "mm", 2),
+    Parameter("d60", "D60", "mm", 2),
+    Parameter("uniformity", "Uniformity coefficient", "", 2, "Koefisien keseragaman"),
+    Parameter("curvature", "Curvature coefficient", "", 2, "Koefisien gradasi"),
+    _text("uscs", "USCS", "USCS"),
+    _text("uscs_name", "USCS group name", "Nama kelompok USCS"),
+    _text("aashto", "AASHTO", "AASHTO"),
+    Parameter("aashto_group_index", "Group index", "", 3, "Indeks kelompok"),
+    Parameter("cc", "Cc", "", 3),
+    Parameter("cs", "Cs", "", 2),
+    Parameter("cr", "Cr", "", 2),
+    Parameter("cc_ratio", "Cc / (1 + e0)", "", 3),
+    Parameter("cs_ratio", "Cs / (1 + e0)", "", 2),
+    Parameter("cr_ratio", "Cr / (1 + e0)", "", 2),
+    Parameter("cc_estimate", "Cc by correlation", "", 2, "Cc dari korelasi"),
+    Parameter("pc", "p'c", "kPa", 3),
+    Parameter("pc_reload", "p'c on reloading", "kPa", 3, "p'c pada pembebanan ulang"),
+    Parameter("sigma_v0", "σ'v0", "kPa", 3),
+    Parameter("ocr", "OCR", "", 2),
+    Parameter("void_ratio", "Void ratio", "", 4, "Angka pori"),
+    Parameter("strain", "Strain", "%", 3, "Regangan"),
+    Parameter("av", "av", "m2/MN", 3),
+    Parameter("mv", "mv", "m2/MN", 3),
+    Parameter("cv", "cv", "m2/yr", 3),
+    Parameter("t50", "t50", "min", 3),
+    Parameter("t90", "t90", "min", 3),
+    Parameter("k", "k", "m/s", 2),
+    Parameter("c_alpha", "Cα", "", 2),
+    Parameter("final_settlement", "Final settlement", "mm", 3, "Penurunan akhir"),
+)

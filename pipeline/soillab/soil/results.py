@@ -1,0 +1,108 @@
+"""Samples, and what is said about them: results and findings."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning", "info"]
+Status = Literal["ok", "doubtful", "undetermined"]
+REPORTED = "reported"
+
+
+class Sample(NamedTuple):
+    """What was tested. Any part may be empty. Depth is the top of the sample, positive downward."""
+
+    site: str = ""
+    borehole: str = ""
+    depth_m: float | None = None
+    sample: str = ""
+    treatment: str = ""
+
+    def __str__(self) -> str:
+        depth = "" if self.depth_m is None else f"{self.depth_m:g} m"
+        return ", ".join(filter(None, (self.site, self.borehole, depth, self.sample, self.treatment)))
+
+    def key(self) -> tuple[str, str, float, str, str]:
+        """Equal for two spellings of one sample, such as `BH 03` and `bh-3`. Also its place in a sorted table."""
+        depth = -1.0 if self.depth_m is None else round(self.depth_m, 2)
+        return name_key(self.site), name_key(self.borehole), depth, name_key(self.sample), name_key(self.treatment)
+
+
+@lru_cache(maxsize=4096)
+def name_key(name: str) -> str:
+    """A name without its case, separators and leading zeros, such that BH2 sorts before BH10."""
+    parts = re.findall(r"(\d+)((?:[.,]\d+)*)|([^\W\d_]+|[^\w\s.,/#-])", name.casefold())
+    keys = [word or whole.lstrip("0").zfill(12) + fraction.replace(",", ".") for whole, fraction, word in parts]
+    return " ".join(keys) or name
+
+
+class Place(NamedTuple):
+    """Where a figure stands. `cell` is one cell, a range, or several of them."""
+
+    source: str = ""
+    sheet: str = ""
+    cell: str = ""
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, self))
+
+
+def join_places(places: Iterable[Place]) -> Place:
+    """One place for several: the first, with the other cells named in full where they lie elsewhere."""
+    first, *others = list(dict.fromkeys(places)) or [Place()]
+    cells = [first.cell]
+    for place in others:
+        book = f"[{place.source}]" if place.source != first.source else ""
+        sheet = f"{place.sheet}!" if place.sheet and (book or place.sheet != first.sheet) else ""
+        cells.append(book + sheet + place.cell)
+    return first._replace(cell=", ".join(filter(None, cells)))
+
+
+class Finding(NamedTuple):
+    """Something to look at. The message says what is wrong and what to do."""
+
+    severity: Severity
+    code: str
+    message: str
+    place: Place = Place()
+    sample: Sample = Sample()
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if any(self.place) else self.message
+
+
+class Result(NamedTuple):
+    """One value of one parameter by one method, in the parameter's unit."""
+
+    parameter: str
+    value: float | None = None
+    method: str = ""
+    text: str = ""
+    low: float | None = None
+    high: float | None = None
+    status: Status = "ok"
+    note: str = ""
+    step: int | None = None
+    stress_kpa: float | None = None
+    specimen: str = ""
+    place: Place = Place()
+    automatic: float | None = None
+
+    def noted(self, *notes: str) -> "Result":
+        """This result with more said in its note."""
+        return self._replace(note="; ".join(dict.fromkeys(filter(None, (*self.note.split("; "), *notes)))))
+
+    def doubted(self, *reasons: str) -> "Result":
+        """This result made doubtful, if there is any reason."""
+        if not any(reasons) or self.status == "undetermined":
+            return self
+        return self.noted(*reasons)._replace(status="doubtful")
+
+
+class Stratum(NamedTuple):
+    """A layer of a borehole log."""
+
+    top_m: float
+    base_m: float
+    name: str

@@ -1,0 +1,151 @@
+"""The SQLite database. docs/tables.md describes every table and column."""
+
+import hashlib
+import sqlite3
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from soillab.errors import CannotRun
+from soillab.store.files import safe_name, write_csv
+
+if TYPE_CHECKING:
+    from soillab.interpret.samples import Dossier
+    from soillab.soil.parameters import Parameter
+    from soillab.soil.results import Finding, Result, Sample
+
+DATABASE = "soillab.sqlite"
+VERSION = 1
+TABLES = ("results", "samples", "grading", "findings", "design", "strata", "parameters")
+_SAMPLE = "site TEXT, borehole TEXT, depth_m REAL, sample TEXT, treatment TEXT"
+_SCHEMA = f"""
+CREATE TABLE results ({_SAMPLE}, specimen TEXT, step INTEGER, stress_kpa REAL, parameter TEXT, method TEXT, value REAL,
+    text TEXT, unit TEXT, low REAL, high REAL, status TEXT, note TEXT, source TEXT, sheet TEXT, cell TEXT,
+    automatic REAL, sample_id TEXT);
+CREATE TABLE grading ({_SAMPLE}, size_mm REAL, passing_pct REAL, source TEXT, sheet TEXT, specimen TEXT, curve INTEGER,
+    status TEXT, sample_id TEXT);
+CREATE TABLE findings ({_SAMPLE}, severity TEXT, code TEXT, source TEXT, sheet TEXT, cell TEXT, message TEXT,
+    sample_id TEXT);
+CREATE TABLE design ("case" TEXT, pc_method TEXT, cv_method TEXT, pattern TEXT, spacing_m REAL, ch_over_cv REAL,
+    depth_m REAL, time_days REAL, degree_pct REAL, quantity TEXT, value REAL, unit TEXT, layer INTEGER, subject TEXT,
+    status TEXT, note TEXT);
+CREATE TABLE strata (site TEXT, borehole TEXT, top_m REAL, base_m REAL, name TEXT, source TEXT);
+CREATE TABLE parameters (parameter TEXT PRIMARY KEY, title TEXT, unit TEXT);
+CREATE TABLE sample_rows (sample_id TEXT PRIMARY KEY, first_row INTEGER, last_row INTEGER, digest TEXT);
+PRAGMA user_version = {VERSION};
+"""
+# A sample's results lie together, so `sample_rows` finds them without an index over millions of rows.
+OF_SAMPLE = "rowid BETWEEN (SELECT first_row FROM sample_rows WHERE sample_id = ?1) AND (SELECT last_row FROM sample_rows WHERE sample_id = ?1)"
+
+
+def sample_id(sample: "Sample") -> str:
+    """The name of a sample's page and folder of charts."""
+    return safe_name(str(sample), sample.key())
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """Open a database to read it. One from a newer soillab is refused."""
+    connection = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
+    try:
+        version = connection.execute("PRAGMA user_version").fetchone()[0]
+        if version > VERSION:
+            raise CannotRun(
+                f"{path} is from a newer soillab (format {version}; this one knows {VERSION}). Upgrade soillab."
+            )
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def write_tables(path: Path, folder: Path) -> None:
+    """Each table as a CSV file."""
+    folder.mkdir()
+    with closing(connect(path)) as connection:
+        for table in TABLES:
+            rows = connection.execute(f"SELECT * FROM {table} ORDER BY rowid")
+            write_csv(folder / f"{table}.csv", [column[0] for column in rows.description], rows)
+
+
+class Database:
+    """A new database, filled a sample at a time. It is built aside, so it needs no journal."""
+
+    def __init__(self, path: Path, parameters: Mapping[str, "Parameter"]) -> None:
+        self.connection = sqlite3.connect(path)
+        self._units = {name: parameter.unit for name, parameter in parameters.items()}
+        self._columns = [name for name in parameters if name != "pc_reload"]
+        self._count = 0
+        columns = ", ".join(
+            f'"{name}" {"TEXT" if parameters[name].kind == "text" else "REAL"}' for name in self._columns
+        )
+        self._columns += ["pc_method", "cv_method", "cv_stress_kpa", "doubtful"]
+        self.connection.executescript(
+            f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {_SCHEMA} CREATE TABLE samples ({_SAMPLE}, {columns}, "
+            "pc_method TEXT, cv_method TEXT, cv_stress_kpa REAL, doubtful TEXT, sample_id TEXT PRIMARY KEY);"
+        )
+        self.insert("parameters", [(name, parameter.title, parameter.unit) for name, parameter in parameters.items()])
+
+    def __enter__(self) -> "Database":
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        with closing(self.connection):
+            if error is None:
+                self.connection.commit()
+
+    def insert(self, table: str, rows: list[Any]) -> None:
+        if rows:
+            self.connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
+
+    def add_sample(self, dossier: "Dossier", summary: Mapping[str, Any]) -> None:
+        sample, name, units = dossier.sample, sample_id(dossier.sample), self._units
+        rows = [
+            (
+                *sample,
+                specimen,
+                step,
+                stress,
+                parameter,
+                method,
+                value,
+                text,
+                units[parameter],
+                low,
+                high,
+                status,
+                note,
+                *place,
+                automatic,
+                name,
+            )
+            for parameter, value, method, text, low, high, status, note, step, stress, specimen, place, automatic in dossier.results
+        ]
+        self.insert("results", rows)
+        digest = hashlib.sha256(
+            repr(
+                [result[1] or result[3] for result in dossier.results] + [result[6] for result in dossier.results]
+            ).encode()
+        )
+        self.insert("sample_rows", [(name, self._count + 1, self._count + len(rows), digest.hexdigest()[:16])])
+        self._count += len(rows)
+        self.insert("samples", [(*sample, *map(summary.get, self._columns), name)])
+        for number, grading in enumerate(dossier.gradings, 1):
+            rest = (grading.specimen, number, "doubtful" if grading.doubts else "ok", name)
+            places = [grading.place if size >= grading.sieved_to else grading.fine_place for size in grading.size_mm]
+            points = zip(grading.size_mm.tolist(), grading.passing_pct.tolist(), places)
+            self.insert("grading", [(*sample, size, passing, *place[:2], *rest) for size, passing, place in points])
+
+    def add_findings(self, findings: Iterable["Finding"], name: str = "") -> None:
+        self.insert(
+            "findings", [(*each.sample, each.severity, each.code, *each.place, each.message, name) for each in findings]
+        )
+
+    def results(self, sample: "Sample") -> list["Result"]:
+        from soillab.soil.results import Place, Result
+
+        columns = (
+            "parameter, value, method, text, low, high, status, note, step, stress_kpa, specimen, source, sheet, cell"
+        )
+        rows = self.connection.execute(f"SELECT {columns} FROM results WHERE {OF_SAMPLE}", (sample_id(sample),))
+        return [Result(*row[:11], place=Place(*row[11:])) for row in rows]  # type: ignore[misc]

@@ -1,0 +1,53 @@
+"""Writing files safely: whole or not at all, under harmless names, with text that stays text."""
+
+import csv
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+_FORMULA_START = frozenset("=+-@\t\r")
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
+
+
+def safe_name(text: str, identity: object = None) -> str:
+    """A file name for any text. Unless the text is plain already, a digest of `identity` (or of it) keeps it distinct."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    name = re.sub(r"[^A-Za-z0-9_]+", "-", plain).strip("-")[:60]
+    if identity is None and name == text.lower() and name and not _DEVICES.fullmatch(name):
+        return name
+    return f"{name}-{hashlib.sha256(ascii(text if identity is None else identity).encode()).hexdigest()[:8]}".lstrip(
+        "-"
+    )
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """UTF-8 with commas. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        writer.writerows(
+            [f"'{each}" if type(each) is str and each[:1] in _FORMULA_START else each for each in row] for row in rows
+        )
+
+
+def sync(path: Path) -> None:
+    """Make sure that a file's content is on the disk."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that takes the place of `path` once it is written."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{os.urandom(6).hex()}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,116 @@
+"""`runs.sqlite`: the record of every run. It is kept apart, so that the database depends on today's input alone."""
+
+import json
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+from soillab.store.database import OF_SAMPLE, VERSION, connect
+
+HISTORY = "runs.sqlite"
+_SCHEMA = f"""
+CREATE TABLE IF NOT EXISTS runs (run INTEGER PRIMARY KEY, started TEXT, seconds REAL, input TEXT, versions TEXT,
+    settings TEXT, counts TEXT, file_list TEXT);
+CREATE TABLE IF NOT EXISTS files (file_list TEXT, source TEXT, sha256 TEXT, PRIMARY KEY (file_list, source)) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS changes (run INTEGER, change TEXT, sample_id TEXT, site TEXT, borehole TEXT, depth_m REAL,
+    sample TEXT, treatment TEXT, specimen TEXT, step INTEGER, parameter TEXT, method TEXT, old, new);
+CREATE INDEX IF NOT EXISTS changes_run ON changes (run);
+PRAGMA user_version = {VERSION};
+"""
+_LIBRARIES = ("soillab", "numpy", "scipy", "pandas", "pandera", "luigi", "matplotlib", "openpyxl")
+
+
+@contextmanager
+def _history(out: Path) -> Iterator[sqlite3.Connection]:
+    """The history, in one transaction. A damaged one is set aside, not overwritten."""
+    path = out / HISTORY
+    try:
+        with closing(sqlite3.connect(path, timeout=60)) as connection:
+            connection.executescript(_SCHEMA)
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError:
+        path.replace(path.with_name(f"runs.damaged-{path.stat().st_mtime_ns}.sqlite"))
+    with closing(sqlite3.connect(path, timeout=60)) as connection, connection:
+        connection.executescript(_SCHEMA)
+        yield connection
+
+
+def record_changes(out: Path, old: Path, new: Path) -> None:
+    """Note how a database differs from the one that it is to replace. The next run to finish takes these as its own."""
+    try:
+        with closing(connect(old)) as before, closing(connect(new)) as after:
+            changes = list(_changes(before, after))
+    except sqlite3.DatabaseError:
+        with closing(connect(new)) as after:
+            changes = list(_changes(None, after))
+    with _history(out) as history:
+        pending = set(history.execute("SELECT * FROM changes WHERE run IS NULL"))
+        history.executemany(
+            f"INSERT INTO changes VALUES ({', '.join('?' * 14)})",
+            [row for each in changes if (row := (None, *each)) not in pending],
+        )
+
+
+def _changes(before: sqlite3.Connection | None, after: sqlite3.Connection) -> Iterator[tuple[Any, ...]]:
+    listing = "SELECT sample_id, site, borehole, depth_m, sample, treatment, digest FROM samples JOIN sample_rows USING (sample_id)"
+    old, new = ({row[0]: row for row in each.execute(listing)} if each else {} for each in (before, after))
+    for name in sorted(old.keys() | new.keys()):
+        if name not in old or name not in new or before is None:
+            yield ("new" if name in new else "removed", *(new.get(name) or old[name])[:6], *[None] * 6)
+        elif old[name][6] != new[name][6]:
+            was, now = _values(before, name), _values(after, name)
+            for key in was | now:
+                one, other = was.get(key), now.get(key)
+                same = isinstance(one, float) and isinstance(other, float) and abs(one - other) <= 1e-9 * abs(one)
+                if one != other and not same:
+                    yield ("changed", *new[name][:6], *key[:4], one, other)
+
+
+def _values(connection: sqlite3.Connection, name: str) -> dict[tuple[Any, ...], Any]:
+    query = (
+        f"SELECT specimen, step, parameter, method, coalesce(value, nullif(text, '')) FROM results WHERE {OF_SAMPLE}"
+    )
+    seen: Counter[tuple[Any, ...]] = Counter()
+    values = {}
+    for *key, value in connection.execute(query, (name,)):
+        seen[tuple(key)] += 1
+        values[*key, seen[tuple(key)]] = value
+    return values
+
+
+def pending_changes(out: Path) -> list[sqlite3.Row]:
+    """What the present run has changed, counted for each sample."""
+    with _history(out) as history:
+        history.row_factory = sqlite3.Row
+        query = "SELECT *, count(*) AS count, group_concat(DISTINCT parameter) AS parameters FROM changes WHERE run IS NULL GROUP BY change, sample_id"
+        return history.execute(query).fetchall()
+
+
+def record_run(
+    out: Path,
+    started: str,
+    seconds: float,
+    source: Path,
+    settings: str,
+    counts: Mapping[str, int],
+    file_list: str,
+    files: Mapping[str, str],
+) -> dict[str, int]:
+    """Record a finished run. Gives the number of new and removed samples, and of changed values."""
+    versions = json.dumps({"python": python_version()} | {name: version(name) for name in _LIBRARIES})
+    with _history(out) as history:
+        changes = dict.fromkeys(("new", "removed", "changed"), 0)
+        changes |= dict(history.execute("SELECT change, count(*) FROM changes WHERE run IS NULL GROUP BY change"))
+        row = (started, seconds, str(source), versions, settings, json.dumps({**counts, **changes}), file_list)
+        run = history.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid
+        history.execute("UPDATE changes SET run = ? WHERE run IS NULL", (run,))
+        history.executemany(
+            "INSERT OR IGNORE INTO files VALUES (?, ?, ?)", [(file_list, *each) for each in files.items()]
+        )
+    return changes

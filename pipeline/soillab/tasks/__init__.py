@@ -1,0 +1,1 @@
+"""The Luigi graph, with its plan, its cache and its lock."""

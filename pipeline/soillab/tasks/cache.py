@@ -1,0 +1,89 @@
+"""Work kept between runs, under keys made from everything that it depends on."""
+
+import dataclasses
+import hashlib
+import io
+import pickle
+import sys
+import zlib
+from collections.abc import Collection
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from soillab.store.files import replacing
+
+_HARMLESS = {
+    "builtins": {"set", "frozenset", "slice", "range"},
+    "datetime": {"date", "datetime", "time", "timedelta", "timezone"},
+    "numpy": {"dtype", "ndarray"},
+    **{f"numpy.{core}.multiarray": {"_reconstruct", "scalar"} for core in ("core", "_core")},
+    **{f"numpy.{core}.numeric": {"_frombuffer"} for core in ("core", "_core")},
+    "soillab.sheets.record": {"Figure"},
+}
+
+
+def key_of(*parts: Any) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:24]
+
+
+@cache
+def engine_key() -> str:
+    """Changes with soillab's own code and data, and with the libraries that the numbers pass through."""
+    files = sorted(path for path in Path(__file__).parents[1].rglob("*.*") if "__pycache__" not in path.parts)
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+    return key_of(digest, [version(name) for name in ("numpy", "scipy", "openpyxl", "matplotlib")])
+
+
+class _DataOnly(pickle.Unpickler):
+    """Output folders are shared, so an entry may hold soillab's own records and nothing that could run."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if name in _HARMLESS.get(module, ()):
+            return super().find_class(module, name)
+        found = getattr(sys.modules.get(module), name, None) if module.startswith("soillab.") else None
+        own = isinstance(found, type) and found.__module__ == module
+        if own and (dataclasses.is_dataclass(found) or issubclass(found, tuple | BaseModel)):  # type: ignore[arg-type]
+            return found
+        raise pickle.UnpicklingError(f"{module}.{name} is not data")
+
+
+class Cache:
+    """One file for each entry, with a checksum. A damaged entry reads as a missing one."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def path(self, key: str) -> Path:
+        return self.folder / key[:1] / key
+
+    def has(self, key: str) -> bool:
+        return self.path(key).exists()
+
+    def get(self, key: str) -> Any:
+        try:
+            data = self.path(key).read_bytes()
+            if len(data) > 4 and data[:4] == zlib.crc32(memoryview(data)[4:], zlib.crc32(key.encode())).to_bytes(4):
+                return _DataOnly(io.BytesIO(data[4:])).load()
+        except FileNotFoundError:
+            return None
+        except (pickle.UnpicklingError, AttributeError, TypeError, ValueError, EOFError):
+            pass
+        self.drop(key)
+        return None
+
+    def put(self, key: str, value: Any) -> None:
+        data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        with replacing(self.path(key)) as partial:
+            partial.write_bytes(zlib.crc32(data, zlib.crc32(key.encode())).to_bytes(4) + data)
+
+    def drop(self, key: str) -> None:
+        self.path(key).unlink(missing_ok=True)
+
+    def keep_only(self, keys: Collection[str]) -> None:
+        for path in self.folder.glob("*/*"):
+            if path.name not in keys:
+                path.unlink(missing_ok=True)

@@ -1,0 +1,113 @@
+"""Bringing every sample together: the database, the tables, the workbook and the exports."""
+
+import shutil
+import sqlite3
+import tempfile
+from collections import Counter
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from soillab.design.case import CASE_SUFFIX
+from soillab.design.study import Ground, Study, study
+from soillab.report.display import Display
+from soillab.soil.results import Finding, Place, Sample
+from soillab.store.database import DATABASE, Database, connect, sample_id, write_tables
+from soillab.store.exports import run_exporter
+from soillab.store.files import sync
+from soillab.store.history import record_changes
+from soillab.store.workbook import write_workbook
+from soillab.tasks.cache import engine_key, key_of
+from soillab.tasks.dossiers import Dossiers
+from soillab.tasks.plan import STATE
+from soillab.tasks.published import Published
+from soillab.tasks.work import METHODS, Work
+
+WORKBOOK = "parameters.xlsx"
+
+
+def consolidate(work: Work) -> Published:
+    """Everything is written aside first, so a run that dies or fills the disk leaves the earlier output whole."""
+    registry, out = work.registry, work.out
+    staging = Path(tempfile.mkdtemp(prefix="staging-", dir=out / STATE))
+    try:
+        database, published = staging / DATABASE, Published()
+        with Database(database, registry.parameters) as tables:
+            _fill(work, tables, published)
+            tables.connection.commit()
+            (staging / "exports").mkdir()
+            failures = [run_exporter(each, database, staging / "exports", registry) for each in registry.of("exporter")]
+            tables.add_findings(filter(None, failures))
+        write_tables(database, staging / "tables")
+        with closing(connect(database)) as connection:
+            write_workbook(staging / WORKBOOK, connection, Display(registry))
+        staged = sorted(
+            (path for path in staging.rglob("*") if path.is_file()), key=lambda path: (path != database, path)
+        )
+        for path in staged:
+            sync(path)
+        record_changes(out, out / DATABASE, database)
+        for path in staged:
+            published.move(path, out, path.relative_to(staging).as_posix())
+            if DATABASE in published.blocked:
+                raise sqlite3.OperationalError(f"{out / DATABASE} is open in another program. Close it")
+        return published
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _fill(work: Work, tables: Database, published: Published) -> None:
+    dossiers, plan = Dossiers(work), work.plan
+    tables.add_findings(work.registry.problems + plan.findings)
+    for source, header in dossiers.headers.items():
+        tables.add_findings(header.findings)
+        tables.insert(
+            "strata", [(*each.sample[:2], *stratum, source) for each in header.entries for stratum in each.strata]
+        )
+    keys: dict[Sample, str] = {}
+    compressible, used, failures = [], set(), set()
+    for group in dossiers.groups:
+        for dossier, summary in dossiers.of(group):
+            used |= dossier.picks_used
+            listed = bool(dossier.results or dossier.gradings)
+            # A plugin that fails on every sample says so once; the results say where.
+            findings = [
+                each for each in dossier.findings if each.code != "plugin_failed" or each.message not in failures
+            ]
+            failures.update(each.message for each in findings if each.code == "plugin_failed")
+            tables.add_findings(findings, sample_id(dossier.sample) * listed)
+            if listed:
+                tables.add_sample(dossier, summary)
+                keys[dossier.sample] = group.key
+                compressible += [dossier.sample] if "cc" in summary or "cc_ratio" in summary else []
+    for pick in (pick for pick in plan.picks if pick.origin not in used):
+        source, _, number = pick.origin.rpartition(", ")
+        message = f"{number} matches nothing, or changes nothing. Check its sample, specimen, method, step and times."
+        tables.add_findings([Finding("warning", "unused_pick", message, Place(source))])
+    studies = _studies(work, Ground(list(keys), compressible, tables.results), keys, published)
+    for each in studies:
+        tables.add_findings(each.findings)
+        tables.insert("design", each.rows)
+    published.content = [replace(each, rows=[], findings=[]) for each in studies]
+    published.keys += [key for header in dossiers.headers.values() for key in [header.key]] + [
+        group.key for group in dossiers.groups
+    ]
+
+
+def _studies(work: Work, ground: Ground, keys: dict[Sample, str], published: Published) -> list[Study]:
+    """Each case takes the name of its file, or its whole path where two files share a name."""
+    names = {source: PurePosixPath(source).name[: -len(CASE_SUFFIX)] for source in work.plan.cases}
+    counts, studies = Counter(names.values()), []
+    for source, content in work.plan.cases.items():
+        name = names[source] if counts[names[source]] == 1 else source[: -len(CASE_SUFFIX)]
+        results = (
+            (list(keys.values()), work.registry.fingerprint(*METHODS), work.settings.methods)
+            if "'from'" in repr(content)
+            else ()
+        )
+        key = key_of(engine_key(), name, source, content, results)
+        if (found := work.cache.get(key)) is None:
+            work.cache.put(key, found := study(name, source, content, ground, work.registry))
+        published.keys.append(key)
+        studies.append(found)
+    return studies

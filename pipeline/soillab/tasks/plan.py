@@ -1,0 +1,146 @@
+"""What a run is to do: the input folder as it stands at the start."""
+
+import hashlib
+import os
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+from soillab.design.case import CASE_SUFFIX
+from soillab.errors import CannotRun
+from soillab.interpret.picks import PICKS_FILE, Pick, read_picks
+from soillab.plugin.registry import Registry
+from soillab.settings import read_toml
+from soillab.sheets.batch import BATCH_FILE, Batch, read_batch
+from soillab.soil.results import Finding, Place
+from soillab.store.database import DATABASE
+
+STATE = ".soillab"
+_UNFINISHED = (".part", ".partial", ".crdownload", ".filepart", ".tmp")
+_LITTER = ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")
+
+
+class InputFile(NamedTuple):
+    """`source` is the name shown, and `path` the same as the file system spells it."""
+
+    source: str
+    path: str
+    digest: str
+    batch: Batch
+
+
+@dataclass
+class Plan:
+    files: list[InputFile] = field(default_factory=list)
+    picks: list[Pick] = field(default_factory=list)
+    cases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    digests: dict[str, str] = field(default_factory=dict)
+    refused: int = 0
+
+
+def make_plan(source: Path, out: Path, registry: Registry, earlier: Mapping[str, str]) -> Plan:
+    """Walk the input. A file that is still being copied keeps the digest that it had `earlier`, if it had one."""
+    if not source.exists():
+        raise CannotRun(f"{source} does not exist. Is the drive mounted?")
+    root, plan, settings = source if source.is_dir() else source.parent, Plan(), registry.settings
+    if source.is_dir():
+        paths = list(_walk(source, out.resolve(), set()))
+    else:
+        paths = [
+            *(path for name in (BATCH_FILE, PICKS_FILE) if (path := root / name).is_file() and path != source),
+            source,
+        ]
+    unsettled = _unsettled(paths, settings.run.settle_seconds)
+    batches = {PurePosixPath(): Batch()}
+    for path in paths:
+        relative = PurePosixPath(path.relative_to(root).as_posix())
+        name, lower = os.fsencode(relative).decode(errors="replace"), path.name.lower()
+        batch = next(batches[folder] for folder in relative.parents if folder in batches)
+        if not (lower in (BATCH_FILE, PICKS_FILE) or lower.endswith(CASE_SUFFIX) or registry.format_for(lower)):
+            plan.findings.append(
+                Finding("info", "other_file", "not a kind of file that soillab reads; passed over.", Place(name))
+            )
+        elif path in unsettled and registry.format_for(lower):
+            kept = "its earlier results stand until the next run" if name in earlier else "it waits for the next run"
+            plan.findings.append(
+                Finding("warning", "still_copying", f"it is still being written, so {kept}.", Place(name))
+            )
+            plan.files += [InputFile(name, "", earlier[name], batch)] if name in earlier else []
+        elif (digest := _digest(path, name, settings.limits.file_mb, plan)) is None and lower != BATCH_FILE:
+            plan.refused += 1
+        elif lower == BATCH_FILE:
+            batches[relative.parent], problems = read_batch(path, name, batch, registry.fields)
+            plan.findings += problems
+        elif lower == PICKS_FILE:
+            picks, problems = read_picks(path, name)
+            plan.picks, plan.findings = plan.picks + picks, plan.findings + problems
+        elif lower.endswith(CASE_SUFFIX):
+            _add_case(path, name, plan)
+        else:
+            plan.files.append(InputFile(name, str(relative), digest or "", batch))
+    plan.digests |= {file.source: file.digest for file in plan.files}
+    if not (plan.files or plan.cases or plan.refused):
+        reason = "its files are still being copied" if unsettled else "it holds no lab sheet or design case"
+        raise CannotRun(f"nothing to do in {source}: {reason}. Earlier output is left as it was.")
+    return plan
+
+
+def _walk(folder: Path, out: Path, seen: set[Path]) -> Iterator[Path]:
+    """Files in a fixed order, a folder's batch.toml before all that it covers."""
+    real = folder.resolve()
+    if real == out or real in seen or (seen and ((folder / STATE).is_dir() or (folder / DATABASE).exists())):
+        return
+    seen.add(real)
+    try:
+        entries = sorted(
+            os.scandir(folder), key=lambda entry: (entry.name.lower() != BATCH_FILE, entry.is_dir(), entry.name)
+        )
+    except OSError as error:
+        raise CannotRun(f"{folder} cannot be listed: {error.strerror}") from None
+    for entry in entries:
+        lower = entry.name.lower()
+        if not (lower.startswith((".", "~$")) or lower.endswith(("~", *_UNFINISHED)) or lower in _LITTER):
+            if entry.is_dir():
+                yield from _walk(Path(entry.path), out, seen)
+            elif entry.is_file() or entry.is_symlink():
+                yield Path(entry.path)
+
+
+def _unsettled(paths: list[Path], seconds: float) -> set[Path]:
+    """The files that change while we watch. Only those touched within the last `seconds` cost a wait."""
+
+    def state(path: Path) -> tuple[int, float]:
+        try:
+            stat = path.stat()
+        except OSError:
+            return 0, 0.0
+        return stat.st_size, stat.st_mtime
+
+    now = time.time()
+    young = {path: found for path in paths if abs(now - (found := state(path))[1]) < seconds}
+    if young:
+        time.sleep(min(max(max(changed for _, changed in young.values()) + seconds - time.time(), 0), seconds))
+    return {path for path, found in young.items() if state(path) != found}
+
+
+def _digest(path: Path, name: str, most_mb: float, plan: Plan) -> str | None:
+    try:
+        if path.stat().st_size > most_mb * 1e6:
+            raise OSError(0, f"it is over {most_mb:g} MB. Split it, or raise `file_mb` under [limits]")
+        if not path.is_file():
+            raise OSError(0, "it is not a regular file")
+        plan.digests[name] = hashlib.sha256(path.read_bytes()).hexdigest()
+    except OSError as error:
+        plan.findings.append(Finding("error", "unreadable_file", f"cannot be read: {error.strerror}.", Place(name)))
+    return plan.digests.get(name)
+
+
+def _add_case(path: Path, name: str, plan: Plan) -> None:
+    try:
+        plan.cases[name] = read_toml(path)
+    except (OSError, ValueError) as error:
+        plan.refused += 1
+        plan.findings.append(Finding("error", "bad_design", f"cannot be read: {error}.", Place(name)))

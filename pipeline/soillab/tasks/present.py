@@ -1,0 +1,99 @@
+"""The charts and pages: each sample's, and those that span samples."""
+
+import hashlib
+import pickle
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from soillab.design.study import Study
+from soillab.interpret.picks import Pick
+from soillab.interpret.samples import Dossier
+from soillab.report.display import Display
+from soillab.report.overview import Overview
+from soillab.report.pages import Pages
+from soillab.store.database import DATABASE, connect
+from soillab.store.history import pending_changes
+from soillab.tasks.cache import engine_key, key_of
+from soillab.tasks.dossiers import Dossiers, Group
+from soillab.tasks.published import Published
+from soillab.tasks.work import Work
+
+
+def present_samples(work: Work, dossiers: Dossiers, part: int, parts: int) -> Published:
+    """The pages, charts and PDF sheets of one part of the samples. What is still in place is left alone."""
+    pages, published = Pages(work.out, Display(work.registry), work.settings.run.charts), Published()
+    for group in dossiers.groups[part::parts]:
+        _present_group(work, dossiers, group, pages, published)
+    return published
+
+
+def _present_group(work: Work, dossiers: Dossiers, group: Group, pages: Pages, published: Published) -> None:
+    report = work.settings.report
+    loaded: list[Dossier] = []
+
+    def listed() -> list[Dossier]:
+        loaded[:] = loaded or [each for each, _ in dossiers.of(group) if each.results or each.gradings]
+        return loaded
+
+    def picks(dossier: Dossier) -> list[Pick]:
+        return work.picks_for(*(outcome.record.place.source for outcome in dossier.outcomes))
+
+    def draw() -> Published:
+        from soillab.report.sample_charts import draw_sample
+
+        charts = [draw_sample(work.out, dossier, pages.display, picks(dossier)) for dossier in listed()]
+        return Published(content=charts).add(work.out, (chart.path for each in charts for chart in each))
+
+    def write() -> Published:
+        names = []
+        for index, dossier in enumerate(listed()):
+            sheets = []
+            if report.pdf:
+                from soillab.report.pdf import write_sheets
+
+                sheets = write_sheets(work.out, dossier, pages.display, picks(dossier))
+            names += [*sheets, pages.sample(dossier, charts[index] if charts else [], sheets)]
+        return Published().add(work.out, names)
+
+    drawn = work.settings.run.charts == "all"
+    charts = (
+        _once(work, key_of(group.chart_key, report.language, report.units, work.settings.methods), draw, published)
+        if drawn
+        else None
+    )
+    _once(work, key_of("pages", group.key, report, drawn, work.settings.methods), write, published)
+
+
+def _once(work: Work, key: str, make: Callable[[], Published], published: Published) -> Any:
+    found = work.cache.get(key)
+    if found is None or not found.intact(work.out):
+        work.cache.put(key, found := make())
+    published.files |= found.files
+    published.keys.append(key)
+    return found.content
+
+
+def present_summary(work: Work, studies: list[Study]) -> Published:
+    """The first page, the comparisons, the boreholes and the design cases."""
+    published = Published()
+
+    def chart(name: str, data: object, draw: Callable[[Path], None]) -> None:
+        def make() -> Published:
+            draw(work.out / name)
+            return Published().add(work.out, [name])
+
+        key = key_of(
+            engine_key(),
+            name,
+            hashlib.sha256(pickle.dumps(data)).hexdigest(),
+            work.settings.report,
+            work.settings.methods,
+            list(work.registry.plugins),
+        )
+        _once(work, key, make, published)
+
+    with closing(connect(work.out / DATABASE)) as database:
+        overview = Overview(work.out, Display(work.registry), work.settings.run.charts, database, chart)
+        return published.add(work.out, overview.write(studies, pending_changes(work.out)))

@@ -1,0 +1,169 @@
+"""The work on each file: ingest, validate, interpret. Each stage redoes the one before if its entry is missing."""
+
+import hashlib
+import zlib
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from soillab.interpret.compression import interpret
+from soillab.interpret.picks import Pick
+from soillab.interpret.reading import read_file, unreadable
+from soillab.interpret.reduce import Outcome, reduce
+from soillab.interpret.roster import Entry, entry
+from soillab.plugin.contract import KINDS
+from soillab.plugin.registry import Registry
+from soillab.sheets.reader import Reading
+from soillab.sheets.record import Record
+from soillab.soil.results import Finding
+from soillab.tasks.cache import Cache, engine_key, key_of
+from soillab.tasks.plan import STATE, InputFile, Plan
+
+FILES_A_TASK = 32
+MOST_GROUPS = 64  # Luigi's scheduling is quadratic in the number of tasks
+METHODS = ("preconsolidation", "consolidation_rate")
+
+
+class InputChanged(Exception):
+    """A file is no longer what it was when the run was planned."""
+
+
+class Header(NamedTuple):
+    """What a file came to, without its readings or results. `key` finds those."""
+
+    key: str
+    tests: list[str]
+    compression: bool
+    entries: list[Entry]
+    findings: list[Finding]
+
+
+class Work:
+    """One planned run, as each of its processes sees it."""
+
+    def __init__(self, root: Path, out: Path, registry: Registry, plan: Plan) -> None:
+        self.root, self.out, self.registry, self.plan = root, out, registry, plan
+        self.settings = registry.settings
+        self.cache = Cache(out / STATE / "cache")
+
+    @cached_property
+    def _reading_key(self) -> str:
+        forms = {name: form.model_dump_json() for name, form in self.registry.forms.items()}
+        return key_of(engine_key(), forms, self.settings.limits, self.settings.labels)
+
+    @cached_property
+    def read_keys(self) -> dict[str, str]:
+        return {
+            file.source: key_of(
+                self._reading_key,
+                file.source,
+                file.digest,
+                file.batch,
+                getattr(self.registry.format_for(file.source), "fingerprint", ""),
+            )
+            for file in self.plan.files
+        }
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with anything that the output depends on."""
+        settings = self.settings.model_dump(exclude={"run": {"workers", "settle_seconds"}, "plugins": True})
+        plan = (list(self.read_keys.values()), self.plan.picks, self.plan.cases, self.plan.findings)
+        return key_of(engine_key(), plan, settings, self.registry.fingerprint(*KINDS), self.registry.problems)
+
+    @cached_property
+    def groups(self) -> dict[int, list[InputFile]]:
+        """The files in groups that stay the same as others come and go."""
+        count = min(1 << (len(self.plan.files) // FILES_A_TASK).bit_length(), MOST_GROUPS)
+        groups = defaultdict(list)
+        for file in self.plan.files:
+            groups[zlib.crc32(file.source.encode()) % count].append(file)
+        return dict(sorted(groups.items()))
+
+    def group_key(self, stage: str, group: int) -> str:
+        files = self.groups[group]
+        rest = (
+            (self.registry.fingerprint("lab_test", *METHODS), self.settings.checks, self.plan.picks)
+            if stage == "interpret"
+            else ()
+        )
+        return key_of(stage, [self.read_keys[file.source] for file in files], rest)
+
+    def stage_key(self, stage: str, file: InputFile) -> str:
+        return key_of(stage, self.read_keys[file.source])
+
+    def picks_for(self, *sources: str) -> list[Pick]:
+        return [pick for pick in self.plan.picks if any(map(pick.covers, sources))]
+
+    def ingest(self, files: Sequence[InputFile]) -> None:
+        for file in files:
+            if not any(self.cache.has(self.stage_key(stage, file)) for stage in ("validate", "ingest")):
+                self.cache.put(self.stage_key("ingest", file), self._read(file))
+
+    def validate(self, files: Sequence[InputFile]) -> list[Reading]:
+        """Validate together the files that have not been. Gives their readings."""
+        from soillab.sheets.validation import validate
+
+        files = [file for file in files if not self.cache.has(self.stage_key("validate", file))]
+        done: list[Reading] = []
+        while len(done) < len(files):
+            readings, by_test, rows = [], defaultdict[str, list[Record]](list), 0
+            for file in files[len(done) :]:
+                readings.append(self.cache.get(self.stage_key("ingest", file)) or self._read(file))
+                for record in readings[-1].records:
+                    by_test[record.test].append(record)
+                    rows += sum(map(len, record.tables))
+                if rows > 200_000:
+                    break
+            for test, records in by_test.items():
+                validate(records, self.registry.forms[test], self.registry.fields)
+            for file, reading in zip(files[len(done) :], readings):
+                self.cache.put(self.stage_key("validate", file), reading)
+            done += readings
+        return done
+
+    def header(self, file: InputFile) -> Header:
+        """A file's header, interpreting the file if a plugin, option, check or pick that it used has changed."""
+        header = self.cache.get(self.stage_key("header", file))
+        if header and header.key == self._outcome_key(file, header.tests, header.compression):
+            return header
+        return self._interpret(file)[0]
+
+    def outcomes(self, file: InputFile, key: str) -> list[Outcome]:
+        found = self.cache.get(key)
+        return self._interpret(file)[1] if found is None else found
+
+    def _read(self, file: InputFile) -> Reading:
+        if not file.path:
+            raise InputChanged(file.source)
+        try:
+            data = (self.root / file.path).read_bytes()
+        except OSError:
+            raise InputChanged(file.source) from None
+        if hashlib.sha256(data).hexdigest() != file.digest:
+            raise InputChanged(file.source)
+        try:
+            reading = read_file(file.source, data, file.batch, self.registry)
+        except MemoryError:
+            return unreadable(file.source, "there is not enough memory")
+        reading.passed_over = []
+        return reading
+
+    def _outcome_key(self, file: InputFile, tests: list[str], compression: bool) -> str:
+        plugins = [self.registry.plugins[name].fingerprint for name in tests] + self.registry.fingerprint(
+            *METHODS
+        ) * compression
+        return key_of(self.read_keys[file.source], plugins, self.settings.checks, self.picks_for(file.source))
+
+    def _interpret(self, file: InputFile) -> tuple[Header, list[Outcome]]:
+        reading = self.cache.get(self.stage_key("validate", file)) or self.validate([file])[0]
+        picks = self.picks_for(file.source)
+        outcomes = [interpret(reduce(record, self.registry), self.registry, picks) for record in reading.records]
+        tests, compression = sorted({record.test for record in reading.records}), any(each.tests for each in outcomes)
+        key = self._outcome_key(file, tests, compression)
+        header = Header(key, tests, compression, [entry(key, *each) for each in enumerate(outcomes)], reading.findings)
+        self.cache.put(key, outcomes)
+        self.cache.put(self.stage_key("header", file), header)
+        return header, outcomes

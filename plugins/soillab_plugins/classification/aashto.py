@@ -1,0 +1,67 @@
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from soillab.plugin import Result, SampleData, Undetermined, classifier
+from soillab_plugins.classification._inputs import soil
+
+
+@dataclass(frozen=True)
+class Options:
+    group_index: Literal["uncapped", "capped"] = field(
+        default="uncapped", metadata={"help": "uncapped, or the older index that is capped at 20"}
+    )
+
+
+@classifier(title="AASHTO group and group index", reference="AASHTO M 145", options=Options)
+def aashto(sample: SampleData, options: Options) -> Iterator[Result]:
+    found = soil(sample)
+    if found is None:
+        return
+    no_10, no_40, fines, liquid, index = (
+        _whole(each) for each in (*map(found.passing, (2.0, 0.425, 0.075)), found.liquid, found.index)
+    )
+    try:
+        if fines is None:
+            raise Undetermined("there is no grading down to 0.075 mm")
+        if index is None or (index and liquid is None):
+            raise Undetermined("the Atterberg limits were not tested")
+        name = group(no_10, no_40, fines, liquid or 0, index)
+    except Undetermined as reason:
+        yield sample.result("aashto", None, "m145", *found.basis, note=str(reason))
+        return
+    steps = f"{fines} % passes 0.075 mm, " + (f"LL {liquid}, PI {index}" if index else "non-plastic")
+    yield sample.result("aashto", name, "m145", *found.basis, note=steps)
+    # A non-plastic soil whose liquid limit cannot be determined has an index of zero.
+    value = 0 if liquid is None else group_index(name, fines, liquid, index, options.group_index == "capped")
+    yield sample.result("aashto_group_index", value, "m145", *found.basis)
+
+
+def _whole(value: float | None) -> int | None:
+    return None if value is None else int(value + 0.5 + 1e-9)
+
+
+def group(no_10: int | None, no_40: int | None, fines: int, liquid: int, index: int) -> str:
+    """The first group, from the left of the standard's table, that the soil fits."""
+    if fines <= 25 and index <= 6:
+        if no_40 is None or (no_10 is None and no_40 <= 30 and fines <= 15):
+            raise Undetermined("the grading does not give the percentages passing 2 and 0.425 mm")
+        if no_10 is not None and no_10 <= 50 and no_40 <= 30 and fines <= 15:
+            return "A-1-a"
+        if no_40 <= 50:
+            return "A-1-b"
+        if fines <= 10 and index == 0:
+            return "A-3"
+    number = 4 + (liquid > 40) + 2 * (index > 10)
+    if fines <= 35:
+        return f"A-2-{number}"
+    return f"A-{number}" if number < 7 else "A-7-5" if index <= liquid - 30 else "A-7-6"
+
+
+def group_index(name: str, fines: int, liquid: int, index: int, capped: bool = False) -> int:
+    terms = (fines - 35, liquid - 40, fines - 15, index - 10)
+    a, c, b, d = (min(max(term, 0), cap) for term, cap in zip(terms, (40, 20, 40, 20))) if capped else terms
+    if name in ("A-1-a", "A-1-b", "A-3", "A-2-4", "A-2-5"):
+        return 0
+    first = 0 if name.startswith("A-2") else a * (0.2 + 0.005 * c)
+    return int(max(first + 0.01 * b * d, 0) + 0.5 + 1e-9)

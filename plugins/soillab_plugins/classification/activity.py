@@ -1,0 +1,22 @@
+from collections.abc import Iterator
+
+from soillab.plugin import Parameter, Result, SampleData, classifier
+
+
+@classifier(
+    title="Activity",
+    reference="Skempton (1953)",
+    parameters=[Parameter("activity", "Activity", digits=2, title_id="Aktivitas")],
+)
+def activity(sample: SampleData) -> Iterator[Result]:
+    """PI over the percentage of clay in the soil that the limits were tested on, which passes 0.425 mm."""
+    index = sample.get("plasticity_index")
+    clay = sample.get("clay", nearby=True) if index and index.value else None
+    if index and index.value and clay and clay.value:
+        grading = sample.grading(nearby=True)
+        share = 100 * clay.value / ((grading.passing(0.425) if grading else None) or 100)
+        value = index.value / share
+        kind = "inactive" if value < 0.75 else "normal" if value <= 1.25 else "active"
+        yield sample.result("activity", value, "skempton", index, clay, note=kind).doubted(
+            "under 10 % is clay" if share < 10 else ""
+        )

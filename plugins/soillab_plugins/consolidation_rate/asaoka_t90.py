@@ -1,0 +1,23 @@
+import math
+
+import numpy as np
+
+from soillab.plugin import Estimate, Line, LoadStep, Point, Series, consolidation_rate_method
+from soillab_plugins.consolidation_rate._asaoka import construct
+
+INTERVALS = 24
+
+
+@consolidation_rate_method(title="Asaoka t90", reference="Pramono, Prihatin and Septhia")
+def asaoka_t90(step: LoadStep) -> Estimate:
+    """cv [m2/yr] from the time at 90 % of Asaoka's final settlement, fitted to the whole record, creep included."""
+    first, last = step.straight_min or (float(step.time[0]), float(step.time[-1]))
+    _, final, _ = construct(step.at(first + (last - first) / INTERVALS * np.arange(INTERVALS + 1)))
+    t90 = step.when(0.9 * final)
+    construction = [
+        Series(*step.smooth, style="curve"),
+        Line(0.0, final, "final settlement"),
+        Line(0.0, 0.9 * final, "90 % of it", 0.0, math.sqrt(t90)),
+        Point(math.sqrt(t90), 0.9 * final, "t90"),
+    ]
+    return Estimate(step.cv(0.848, t90), construction, extras=[("t90", t90), ("final_settlement", final)])

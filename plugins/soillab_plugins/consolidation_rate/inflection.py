@@ -1,0 +1,16 @@
+from soillab.plugin import Estimate, LoadStep, consolidation_rate_method
+from soillab_plugins.consolidation_rate._log_slope import steepest
+
+
+@consolidation_rate_method(title="Inflection point", reference="Cour (1971)")
+def inflection(step: LoadStep) -> Estimate:
+    """cv [m2/yr] from the inflection against log time, which lies at a time factor of 0.405."""
+    point, tangent = steepest(step)
+    construction = [
+        *step.log_readings,
+        tangent.named("steepest tangent", point.x - 0.5, point.x + 0.5),
+        point.named("inflection"),
+    ]
+    cv = step.cv(0.405, 10**point.x)
+    # The readings place the inflection no closer than about a quarter of the usual doubling of time.
+    return Estimate(cv, construction, step.log_view, low=cv / 1.2, high=cv * 1.2)

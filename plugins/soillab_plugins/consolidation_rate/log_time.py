@@ -1,0 +1,27 @@
+import math
+
+import numpy as np
+
+from soillab.plugin import Estimate, Line, LoadStep, Point, consolidation_rate_method
+from soillab_plugins.consolidation_rate._log_slope import steepest
+
+
+@consolidation_rate_method(title="Log time", reference="Casagrande and Fadum (1940)")
+def log_time(step: LoadStep) -> Estimate:
+    """cv [m2/yr] from t50, halfway between the zero from t and 4t and the meeting of the two tangents."""
+    first, last = step.window(0.15, 0.55)
+    times = np.geomspace(first, max(first, last / 4), 3)
+    d0 = float(np.mean(2 * step.at(times) - step.at(4 * times)))
+    inflection, tangent = steepest(step)
+    tail = step.secondary
+    d100 = tangent.meets(tail)
+    t50 = step.when((d0 + d100.y) / 2)
+    construction = [
+        *step.log_readings,
+        Line(0.0, d0, "corrected zero"),
+        tangent.named("steepest tangent", inflection.x - 0.6, d100.x + 0.15),
+        tail.named("secondary", d100.x - 0.5, math.log10(step.time[-1])),
+        d100.named("end of primary"),
+        Point(math.log10(t50), (d0 + d100.y) / 2, "t50"),
+    ]
+    return Estimate(step.cv(0.197, t50), construction, step.log_view, [("t50", t50)], step.secondary_doubts)

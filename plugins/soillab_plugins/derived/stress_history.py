@@ -1,0 +1,85 @@
+import math
+from collections.abc import Iterator
+
+from soillab.plugin import CompressionTest, Parameter, Result, SampleData, Undetermined, derivation
+
+PARAMETERS = [
+    Parameter("cc_field", "Cc in the field", title_id="Cc lapangan"),
+    Parameter("sample_quality", "Sample quality", title_id="Kualitas contoh", kind="text"),
+    Parameter("disturbance", "Δe / e0 at σ'v0", digits=2, title_id="Δe / e0 pada σ'v0"),
+]
+QUALITIES = ("very good to excellent", "good to fair", "poor", "very poor")
+
+
+@derivation(
+    title="OCR, field curve and sample quality",
+    reference="Schmertmann (1955); Lunne, Berre and Strandvik (1997)",
+    parameters=PARAMETERS,
+)
+def stress_history(sample: SampleData) -> Iterator[Result]:
+    """What follows from the in-situ stress: OCR by each method, and for the preferred one the field Cc and quality."""
+    ground = sample.get("sigma_v0")
+    if ground is None or not (in_situ := ground.value):
+        return
+    for pc in sample.every("pc"):
+        if pc.value is not None:
+            low, high, automatic = (each and each / in_situ for each in (pc.low, pc.high, pc.automatic))
+            more = {"low": low, "high": high, "automatic": automatic, "specimen": pc.specimen, "place": pc.place}
+            yield sample.result("ocr", pc.value / in_situ, pc.method, pc, ground, **more)
+    for test in sample.tests:
+        answers = [each for each in sample.every("pc", test) if each.value is not None]
+        chosen = min(answers, key=lambda each: each.method != sample.preferred.get("pc"), default=None)
+        if chosen is None or test.curve.strain_only:
+            continue
+        for parameter, method, work in (("cc_field", "schmertmann", _schmertmann), ("sample_quality", "lunne", _lunne)):
+            try:
+                yield from work(sample, test, chosen, ground)
+            except Undetermined as reason:
+                yield sample.result(parameter, None, method, chosen, note=str(reason), specimen=test.specimen)
+
+
+def _schmertmann(sample: SampleData, test: CompressionTest, pc: Result, ground: Result) -> Iterator[Result]:
+    """From (σ'v0, e0) along the rebound's slope to p'c, then to where the virgin line reaches 0.42 e0."""
+    curve, indices = (
+        test.curve,
+        {each.parameter: each for name in ("cc", "cs") for each in sample.every(name, test) if each.method == "curve"},
+    )
+    in_situ = math.log10(ground.value or 1)
+    yielding = max(math.log10(pc.value or 1), in_situ)
+    if yielding > in_situ and indices["cs"].value is None:
+        raise Undetermined("the test has no unloading step")
+    void_ratio = curve.e0 - (indices["cs"].value or 0.0) * (yielding - in_situ)
+    end = curve.virgin_line.reaches(0.42 * curve.e0)
+    if end.x <= yielding or void_ratio <= end.y:
+        raise Undetermined("the virgin line reaches 0.42 e0 before p'c")
+    yield sample.result(
+        "cc_field",
+        (void_ratio - end.y) / (end.x - yielding),
+        "schmertmann",
+        pc,
+        ground,
+        indices["cc"],
+        specimen=test.specimen,
+    )
+
+
+def _lunne(sample: SampleData, test: CompressionTest, pc: Result, ground: Result) -> Iterator[Result]:
+    """By the change of void ratio on reloading to σ'v0, over e0. Stricter from an OCR of 2, and not defined above 4."""
+    curve, in_situ = test.curve, ground.value or 1
+    first = curve.loading.point(0)
+    if in_situ > curve.loading.stress[-1]:
+        raise Undetermined("the test stops short of the in-situ stress")
+    early = curve.e0 + (first.y - curve.e0) * in_situ / 10**first.x
+    void_ratio = early if in_situ < 10**first.x else curve.on_curve(math.log10(in_situ)).y
+    change, ocr = (curve.e0 - void_ratio) / curve.e0, (pc.value or 1) / in_situ
+    limits = (0.04, 0.07, 0.14) if ocr < 2 else (0.03, 0.05, 0.10)
+    yield sample.result("disturbance", change, "lunne", ground, specimen=test.specimen, place=test.place)
+    quality = sample.result(
+        "sample_quality",
+        QUALITIES[sum(change >= limit for limit in limits)],
+        "lunne",
+        pc,
+        ground,
+        specimen=test.specimen,
+    )
+    yield quality.doubted("the scale is for an OCR of 1 to 4" if ocr > 4 else "")

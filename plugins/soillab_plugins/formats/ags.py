@@ -1,0 +1,64 @@
+"""AGS4 and AGS3 files. Each group becomes a sheet whose rows keep the file's line numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from soillab.plugin import Cell, Grid, Limits, Unreadable, check_cells, decode, file_format
+
+
+def is_ags(text: str) -> bool:
+    return bool(re.match(r'\s*("GROUP","[A-Z0-9]{3,4}"|"\*\*\??[A-Z0-9]{3,4}")', text))
+
+
+@file_format(title="AGS4 and AGS3", suffixes=[".ags"])
+def ags(data: bytes, limits: Limits) -> Iterator[Grid]:
+    try:
+        text = decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    except ValueError as reason:
+        raise Unreadable(str(reason)) from None
+    check_cells(text.count(","), limits)
+    groups: list[tuple[Grid, list[int]]] = []
+    for line, row in _rows(text):
+        if row[0] == "GROUP" or row[0].startswith("**"):
+            lines: list[int] = []
+            name = "".join(row[1:2]) if row[0] == "GROUP" else row[0].lstrip("*?")
+            groups.append((Grid(name, [], lines, decimal="."), lines))
+        elif groups:
+            _add(*groups[-1], line, row)
+    if not groups:
+        raise Unreadable("it holds no AGS group")
+    yield from (grid for grid, _ in groups)
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    reader, line = csv.reader(io.StringIO(text), skipinitialspace=True), 1
+    try:
+        for row in reader:
+            if any(row):
+                yield line, [" ".join(cell.split()) for cell in row]
+            line = reader.line_num + 1
+    except csv.Error as reason:
+        raise Unreadable(f"line {line}: {reason}") from None
+
+
+def _add(grid: Grid, lines: list[int], line: int, row: list[str]) -> None:
+    cells: list[Cell] = [cell or None for cell in row]
+    width = len(grid.rows[0]) if grid.rows else 0
+    if row[0] == "<CONT>" and grid.rows:
+        last = grid.rows[-1]
+        for index, more in enumerate(row[1 : len(last)], 1):
+            last[index] = f"{last[index] or ''}{more}" or None
+    elif row[0].startswith("*") and len(grid.rows) == 1:  # AGS3 headings and units may run on over several lines
+        grid.rows[0] = [cell for cell in grid.rows[0] + cells if cell]
+    elif len(grid.rows) == 2 and grid.rows[1][0] == "<UNITS>" and len(grid.rows[1]) < width:
+        grid.rows[1] = grid.rows[1][:-1] + cells
+    elif width and row[0] != "<UNITS>" and (len(row) < width or any(row[width:])):
+        message = (
+            f"this row has {len(row)} fields for {width} headings, and was left out. Look for a stray quotation mark."
+        )
+        grid.warnings.append((f"A{line}", message))
+    else:
+        grid.rows.append(cells)
+        lines.append(line)

@@ -1,0 +1,47 @@
+"""Excel 97-2003 workbooks."""
+
+import io
+from collections.abc import Iterator
+
+import xlrd
+
+from soillab.plugin import Cell, Duration, Grid, Limits, Unreadable, check_cells, file_format
+from soillab_plugins.formats._workbooks import as_cell
+from soillab_plugins.formats.delimited import delimited
+from soillab_plugins.formats.xlsx import xlsx
+
+
+@file_format(title="Excel 97-2003 workbook", suffixes=[".xls"])
+def xls(data: bytes, limits: Limits) -> list[Grid]:
+    if not data.startswith(b"\xd0\xcf\x11\xe0"):  # loggers and exporters give this ending to other formats
+        return list((xlsx if data.startswith(b"PK") else delimited)(data, limits))
+    try:
+        book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+        check_cells(sum(sheet.row_len(row) for sheet in book.sheets() for row in range(sheet.nrows)), limits)
+        return [
+            Grid.sparse(
+                sheet.name, _cells(book, sheet), [(r0 + 1, c0 + 1, r1, c1) for r0, r1, c0, c1 in sheet.merged_cells]
+            )
+            for sheet in book.sheets()
+        ]
+    except Unreadable:
+        raise
+    except Exception as error:
+        raise Unreadable(f"it is damaged or has a password ({error})") from None
+
+
+def _cells(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[tuple[int, int, Cell]]:
+    for row in range(sheet.nrows):
+        for column, cell in enumerate(sheet.row(row)):
+            value: Cell = None
+            if cell.ctype == xlrd.XL_CELL_DATE:
+                value = (
+                    Duration(cell.value * 1440)
+                    if cell.value < 366
+                    else xlrd.xldate_as_datetime(cell.value, book.datemode)
+                )
+            elif cell.ctype in (xlrd.XL_CELL_TEXT, xlrd.XL_CELL_NUMBER):
+                number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+                value = as_cell(cell.value, getattr(number_format, "format_str", None) or "")
+            if value is not None:
+                yield row + 1, column + 1, value

@@ -1,0 +1,209 @@
+"""From readings as written, on a dial that may rise, fall or be reset, to compression since the start of the test."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from soillab.plugin import Array, Record, Rejected
+from soillab_plugins.lab_tests._oedometer.steps import Written
+from soillab_plugins.lab_tests._oedometer.strays import last_leaps, out_of_sequence
+
+FROM_ZERO = ("settlement", "height_change", "increment", "strain")
+
+
+@dataclass
+class Moved:
+    """One step's compression in the unit of its column: at its `start` and `end`, and since its start at each `time`."""
+
+    written: Written
+    start: float
+    end: float
+    time: Array
+    since_start: Array
+    doubts: list[str] = field(default_factory=list)
+
+
+def compression(record: Record, steps: list[Written], initial: float | None) -> tuple[list[Moved], float]:
+    """The steps under load, and the reading before the first. `initial` is what the form gives for that reading."""
+    unloaded = next((index for index, step in enumerate(steps) if step.stress > 0), len(steps))
+    first, steps = steps[:unloaded], _one_for_each_load(steps[unloaded:])
+    if not steps:
+        raise Rejected("it has no load step.", record.place)
+    kind = steps[0].column.field
+    per_step = _per_step(record, steps)
+    zero = (
+        float(first[0].reading[0]) if first and (initial is None or kind not in ("void_ratio", "height")) else initial
+    )
+    zero = _zero(record, steps, per_step) if zero is None else zero
+    peak = max(range(len(steps)), key=lambda index: steps[index].stress)
+    sign = -1.0 if kind in ("height", "void_ratio") else _direction(steps[: peak + 1], zero, per_step)
+    level = float(first[-1].reading[-1]) if first else zero
+    total, moved, stress = sign * (level - zero), [], 0.0
+    for step, following in zip(steps, [*steps[1:], None]):
+        loading = step.stress >= stress
+        level = _start(record, step, level, per_step)
+        change = sign * (step.reading - level)
+        if per_step and not loading and np.median(change) > 0:
+            change = -change  # a dial set to zero for each step is often read without a sign
+        confirmed = (
+            sign * (following.reading[0] - level) if following and following.time[0] == 0 and not per_step else None
+        )
+        time, change, end, doubts = _cleaned(record, step, change, 1 if loading else -1, confirmed)
+        moved.append(Moved(step, total, total + end, time, change, doubts))
+        total, level, stress = total + end, level + sign * end, step.stress
+    return moved, zero
+
+
+def _one_for_each_load(steps: list[Written]) -> list[Written]:
+    """Of two end readings at one load, as before and after flooding, the later."""
+    return [
+        step
+        for step, after in zip(steps, [*steps[1:], None])
+        if not after or after.stress != step.stress or step.timed or after.timed
+    ]
+
+
+def _per_step(record: Record, steps: list[Written]) -> bool:
+    """Whether each step is counted from its own start."""
+    kind = steps[0].column.field
+    if kind in ("height", "void_ratio", "increment") or (stated := record.batch.choices.get("movement")):
+        return kind == "increment" or (kind not in ("height", "void_ratio") and stated == "per_step")
+    firsts = [
+        (before.reading[-1], step.reading[int(step.time[0] == 0)])
+        for before, step in zip(steps, steps[1:])
+        if step.timed
+    ]
+    if firsts:
+        # A step that carries on starts at or beyond the last reading. One that was reset starts again near zero.
+        return sum(abs(first) < abs(first - end) and abs(first) < abs(end) for end, first in firsts) > len(firsts) / 2
+    if kind == "dial" or len(steps) < 3:
+        return False
+    stress, ends = np.array([step.stress for step in steps]), np.array([step.reading[-1] for step in steps])
+    peak = int(stress.argmax())
+    ends = ends * np.sign(ends[peak])
+    if (
+        peak + 1 < len(steps)
+        and ends[peak + 1] < 0
+        and ends[peak] > 5 * steps[0].resolution
+        and ends[: peak + 1].min() >= 0
+    ):
+        return True
+    falls = (np.diff(ends)[np.diff(stress) > 0] < -0.1 * np.abs(ends).max()).any()
+    drops = peak + 1 < len(steps) and ends[peak + 1] < 0.3 * ends[peak] and stress[peak + 1] > stress[peak] / 10
+    if falls or drops or (kind == "height_change" and peak + 1 == len(steps)):
+        message = "these figures could be cumulative or for each step alone, and were taken as cumulative."
+        record.warn(
+            "ambiguous_value",
+            f'{message} Add `movement = "cumulative"` or `"per_step"` to batch.toml.',
+            steps[0].table.place(steps[0].column),
+        )
+    return False
+
+
+def _zero(record: Record, steps: list[Written], per_step: bool) -> float:
+    """The reading before any load, where the form has no row for it."""
+    step = steps[0]
+    if step.time[0] == 0:
+        return float(step.reading[0])
+    before = step.table.column(step.column.field, "before")
+    stated = step.table.figure(before, int(step.rows[0])) if before and before is not step.column else None
+    stated = record.figure(step.column.field, "before", step.table) if stated is None else stated
+    if stated is not None:
+        return float(stated * (record.need("dial_division", step.table) if step.column.counted else 1))
+    if step.column.field in FROM_ZERO or per_step:
+        return 0.0
+    furthest = max((each.reading[-1] for each in steps), key=lambda reading: abs(reading - step.reading[0]))
+    if step.column.field == "dial" and 0 <= step.reading[0] <= 0.2 * furthest:
+        record.note(
+            "assumed_value",
+            "there is no reading before the first load, so the dial was taken to start at 0.",
+            step.place(0),
+        )
+        return 0.0
+    if step.column.field != "void_ratio":
+        message = "there is no reading before the first load, so this one stands in and the first step is too small."
+        record.warn("missing_value", f"{message} Add a row for zero load.", step.place(0))
+    return float(step.reading[0])
+
+
+def _direction(loading: list[Written], zero: float, per_step: bool) -> float:
+    """1 for readings that rise as the specimen compresses, -1 for those that fall."""
+    middles = [float(np.median(step.reading)) for step in loading]
+    net = sum(middles) if per_step else middles[-1] - (middles[0] if len(middles) > 1 else zero)
+    return 1.0 if net >= 0 else -1.0
+
+
+def _start(record: Record, step: Written, level: float, per_step: bool) -> float:
+    """The reading that a step starts from: where the last one ended, unless the dial was set anew."""
+    if step.time[0] != 0 or len(step.reading) < 2:
+        return 0.0 if per_step else level
+    own, later = float(step.reading[0]), float(np.median(step.reading[1:]))
+    if per_step:
+        return own if abs(own) < abs(later) else 0.0
+    gap = abs(own - level)
+    if gap <= 2.01 * step.resolution:
+        return level
+    if gap > abs(later - own) and abs(later - own) < abs(later - level) / 3:
+        record.note(
+            "assumed_value",
+            "the dial was taken to be reset here, since the step carries on from this reading.",
+            step.place(0),
+        )
+        return own
+    if own != 0 and gap > record.checks.stray_reading_pct / 100 * abs(step.reading[-1] - level):  # loggers open with 0
+        written = step.column.values[step.rows[0]]
+        message = (
+            f"this step opens at {written:g}, which is not where the one before ended, and the reading was left out."
+        )
+        record.warn("outlier_reading", f"{message} Correct whichever of the two is a slip.", step.place(0))
+    return level
+
+
+def _cleaned(
+    record: Record, step: Written, change: Array, direction: int, confirmed: float | None
+) -> tuple[Array, Array, float, list[str]]:
+    """Time and movement of the readings that hold, the movement at the end, and any doubt of it."""
+    kept = np.flatnonzero(step.time > 0)
+    if len(kept) < 2:
+        return np.empty(0), np.empty(0), float(change[-1]), record.doubts(step.place(len(change) - 1))
+    time = step.time[kept]
+    early = np.concatenate([[False], time[1:] <= np.maximum.accumulate(time)[:-1]])
+    if early.any():
+        ahead = np.append(time[:-1] >= np.minimum.accumulate(time[::-1])[::-1][1:], False)
+        early = min(early, ahead, key=np.sum)
+        for index in kept[early & np.concatenate([[True], np.diff(time) != 0])][:5]:
+            record.warn("not_monotonic", "this reading's time is out of order, and it was left out.", step.place(index))
+        kept = kept[~early]
+    stray = out_of_sequence(
+        step.time[kept], direction * change[kept], step.resolution, record.checks.stray_reading_pct / 100
+    )
+    doubts = []
+    if stray.sum() > max(0.3 * len(kept), 1):
+        record.warn("not_monotonic", "the readings of this step change direction. Check them.", step.place())
+        stray[:], doubts = False, ["the readings change direction"]
+    good = kept[~stray]
+    repeated = confirmed is not None and abs(confirmed - change[kept[-1]]) <= 2 * step.resolution
+    stray[-1] |= not repeated and last_leaps(step.time[good], change[good], step.resolution)
+    values = step.column.values[step.rows]
+    for index in kept[stray][:20]:
+        after = f" follows {values[index - 1]:g} and" if index else ""
+        record.warn(
+            "outlier_reading",
+            f"reading {values[index]:g}{after} was left out. Correct the cell if it is a slip.",
+            step.place(index),
+        )
+    good = kept[~stray]
+    end = float(change[good[-1]])
+    if np.isnan(step.time[-1]):  # a last reading marked only as final
+        end = float(change[-1])
+    elif stray[-1]:
+        doubts.append(f"its last reading, at {step.place(len(change) - 1).cell}, was left out")
+    elif record.suspect and _unread_end(record, step):
+        doubts.append("its last reading cannot be read")
+    return step.time[good], change[good], end, doubts
+
+
+def _unread_end(record: Record, step: Written) -> bool:
+    """Whether the cell after a step's last reading was written but could not be used."""
+    row = int(step.rows[-1]) + 1
+    return row < len(step.table) and bool(record.doubts(step.table.place(step.column, row)))

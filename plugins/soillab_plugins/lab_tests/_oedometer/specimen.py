@@ -1,0 +1,112 @@
+"""The specimen before it was loaded: its height, void ratio, water content and density."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from soillab.plugin import REPORTED, Figure, Record, Result, Table
+from soillab_plugins.lab_tests._specimen import check_saturation, cross_section, specific_gravity
+from soillab_plugins.lab_tests._tins import has_tins, initial_water_content
+
+
+@dataclass
+class Specimen:
+    height: Figure | None
+    e0: Figure | None = None
+    results: list[Result] = field(default_factory=list)
+
+
+def _made(record: Record, value: float, *basis: Figure | None) -> Figure:
+    """A figure worked out from others, which stands where the first does and has the doubts of all."""
+    return Figure.of(value, next(each.place for each in basis if each is not None), 0.0, tuple(record.doubts(*basis)))
+
+
+def _stated(record: Record, table: Table, name: str) -> Figure | None:
+    """A figure for the start of the test: stated once, or heading a column of the steps."""
+    if table.has(name) and (name == "e0" or 0 in (table["stress"][0], table["load"][0])):
+        row = int(np.nanargmin(table["step"])) if table.has("step") else 0
+        sides = replace(
+            record, tables=[each for each in record.tables if each is not table], batch=type(record.batch)()
+        )
+        return (sides.figure(name, near=table) if sides.tables else None) or table.figure(name, row)
+    return record.figure(name, near=table)
+
+
+def _net(record: Record, table: Table, state: str) -> Figure | None:
+    """Initial wet mass, or dry mass, of the specimen [g], from the ring's masses where they are given."""
+    gross, ring = record.figure(f"{state}_and_ring", near=table), record.figure("ring", near=table)
+    sides = replace(record, tables=[each for each in record.tables if not has_tins(each)])
+    # A dry mass printed before the test was worked out from the trimmings; the one after it was weighed.
+    weighed = sides.figure("dry_mass", "after", table) if state == "dry" else None
+    printed = weighed or sides.figure(f"{state}_mass", near=table)
+    if gross is None or ring is None or gross <= ring:
+        return printed
+    if state == "dry" and not weighed and sides.figure("dry_mass", "before", table):
+        printed = None
+    record.compare(printed, gross - ring, f"the {state} mass", (gross.resolution + ring.resolution) / 2)
+    return _made(record, gross - ring, gross, ring, printed)
+
+
+def specimen(record: Record, table: Table, from_void_ratios: bool) -> Specimen:
+    """Work out the initial state. Where the curve is given as void ratios, the stated e0 goes with them."""
+    height, area = _stated(record, table, "height"), cross_section(record, table)
+    printed_e0 = _stated(record, table, "e0") or _stated(record, table, "void_ratio")
+    solids_height, volume = record.figure("solids_height", near=table), record.figure("volume", near=table)
+    if height is None and solids_height and printed_e0:
+        height = _made(record, solids_height * (1 + printed_e0), solids_height, printed_e0)
+    if height and area:
+        record.compare(
+            volume, height * area / 1000, "the volume", height.resolution * area / 2000 * (height.resolution < 1)
+        )
+        volume = _made(record, height * area / 1000, height, area, volume)
+    wet, dry, trimmings = (
+        _net(record, table, "wet"),
+        _net(record, table, "dry"),
+        initial_water_content(record, near=table),
+    )
+    if wet and dry and dry > wet:
+        record.warn(
+            "out_of_range", f"the dry mass ({dry:.5g} g) exceeds the wet mass ({wet:.5g} g). Check both.", dry.place
+        )
+        wet, dry = None, _made(record, dry, dry)
+    water = _made(record, 100 * (wet - dry) / dry, wet, dry) if wet and dry else trimmings
+    bulk = _made(record, wet / volume, wet, volume) if wet and volume else record.figure("bulk_density", near=table)
+    densities = [
+        _made(record, dry / volume, dry, volume) if dry and volume else None,
+        _made(record, bulk / (1 + trimmings / 100), bulk, trimmings) if bulk and trimmings is not None else None,
+        record.figure("dry_density", near=table),
+    ]
+    density = next(filter(None, densities), None)
+    gravity = specific_gravity(record, table) if density or water else None
+    routes = [_made(record, gravity / each - 1, each, gravity) for each in densities if each and gravity]
+    routes += (
+        [_made(record, height / solids_height - 1, solids_height, height)]
+        if height and solids_height and not routes
+        else []
+    )
+    e0 = printed_e0 if printed_e0 and (from_void_ratios or not routes) else next(iter(routes), None)
+    if routes and printed_e0 and e0 is not None:
+        nearest = min(routes, key=lambda route: abs(route - printed_e0))
+        rounded = max((each.resolution / each for each in (bulk, densities[2], gravity) if each), default=0.0)
+        if not record.compare(
+            printed_e0, nearest, "the initial void ratio", (1 + nearest) * (0.005 + min(rounded, 0.05))
+        ):
+            e0 = _made(record, e0, e0, printed_e0)
+    if e0 is None and water and gravity:
+        record.warn(
+            "assumed_value", "the specimen's mass is not given, so e0 is that of a saturated soil.", water.place
+        )
+        e0 = _made(record, water * gravity / 100, water, gravity)
+    if e0 is not None and e0 <= 0.02:
+        record.warn("out_of_range", f"e0 works out at {e0:.3g}. Check the specimen's mass and size.", e0.place)
+        return Specimen(height)
+    results, doubts = [], []
+    if e0 and water is not None and gravity:
+        saturation = water * gravity / e0
+        doubts = check_saturation(record, saturation, record.figure("saturation", near=table), water)
+        results.append(record.result("saturation", saturation, "oedometer", water, gravity, e0).doubted(*doubts))
+    e0 = e0 and Figure.of(e0, e0.place, e0.resolution, (*record.doubts(e0), *doubts))
+    for name, figure in (("e0", e0), ("water_content", water), ("bulk_density", bulk), ("dry_density", density)):
+        if figure is not None:
+            results.append(record.result(name, figure, REPORTED if figure.resolution else "oedometer", figure))
+    return Specimen(height, e0, results)

@@ -1,0 +1,196 @@
+"""From the tables of an oedometer form to its load steps, as they were written down."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from soillab.plugin import Array, Column, Place, Record, Rejected, Table
+from soillab_plugins.lab_tests._specimen import cross_section
+
+LENGTHS = ("dial", "settlement", "height_change", "increment", "height")
+
+
+@dataclass
+class Written:
+    """One load step: the `rows` of a `table` and its `column` of movement. `time` [min] is NaN for a lone reading."""
+
+    stress: float
+    time: Array
+    reading: Array
+    rows: np.ndarray
+    table: Table
+    column: Column
+    resolution: float
+
+    @property
+    def timed(self) -> bool:
+        return int((self.time > 0).sum()) > 1
+
+    def place(self, index: int | None = None) -> Place:
+        return self.table.place(self.column, self.rows[[0, -1]] if index is None else int(self.rows[index]))
+
+
+def specimens(record: Record) -> list[tuple[list[Written], list[Written]]]:
+    """For each specimen on the form, its timed steps and its table of end readings. Either may be empty."""
+    timed: list[list[Written]] = []
+    final: list[list[Written]] = []
+    for table in record.tables:
+        steps = list(_steps(record, table)) if table.anchor else []
+        if steps:
+            runs = timed if any(step.timed for step in steps) else final
+            restarts = (
+                runs and len(steps) > 2 and steps[0].stress <= runs[-1][1 % len(runs[-1])].stress < steps[-1].stress
+            )
+            restarts = restarts or (
+                runs and len(steps) > 2 and [s.stress for s in steps[:3]] == [s.stress for s in runs[-1][:3]]
+            )
+            if restarts or not runs:
+                runs.append([])
+            runs[-1] += steps
+    return [
+        (timed[i] if i < len(timed) else [], final[i] if i < len(final) else [])
+        for i in range(max(len(timed), len(final)))
+    ]
+
+
+def _movement(record: Record, table: Table) -> Column | None:
+    """The column nearest to the instrument that can be turned into a length, else the most precise derived one."""
+    found = {
+        name: column
+        for name in (*LENGTHS, "void_ratio", "strain")
+        if (column := table.column(name, "after") or table.column(name))
+    }
+    scaled = any(each.has("dial_division") for each in record.tables) or "dial_division" in record.batch.facts
+    sized = (
+        any(each.has("height") or each.has("solids_height") for each in record.tables) or "height" in record.batch.facts
+    )
+    if "height" in found and np.ptp(found["height"].values[np.isfinite(found["height"].values)]) == 0:
+        del found["height"]
+
+    def rank(column: Column) -> tuple[bool, float]:
+        unusable = (column.counted and not scaled) or (column.field in LENGTHS and not sized)
+        if column.field == "height" and "void_ratio" in found:  # whichever of the two is written more finely
+            relative = column.resolution[np.isfinite(column.values)].min() / np.nanmax(column.values)
+            finer = relative < found["void_ratio"].resolution.max() / (1 + np.nanmax(found["void_ratio"].values))
+            return unusable, 4 if finer else 5.5
+        return unusable, [*LENGTHS, "void_ratio", "strain"].index(column.field)
+
+    return min(found.values(), key=rank, default=None)
+
+
+def _stress(record: Record, table: Table) -> Array:
+    """Stress [kPa] of each row, NaN where it is left blank."""
+    stress = table.column("stress", "after") or table.column("stress")
+    if stress:
+        return stress.values
+    load = table["load"]
+    if not table.has("load"):
+        if (stated := record.figure("stress", near=table)) is not None:
+            return np.full(len(table), stated)
+        if (stated := record.figure("load", near=table)) is None:
+            raise Rejected(
+                "its loads cannot be read. Give them a label and a unit, such as “Stress (kPa)”.", table.place()
+            )
+        load = np.full(len(table), stated)
+    area = cross_section(record, table)
+    if area is None:
+        raise Rejected(record.lacks("diameter"), table.place())
+    return load * record.need("lever_ratio", table) / area * 1e6
+
+
+def _time(table: Table) -> tuple[Array, bool]:
+    """Time [min] of each row, and whether it is a moment rather than a duration."""
+    # Of the same times in hours, minutes and seconds, the hours are rounded: they make the fewest whole seconds.
+    time = max(
+        table.every("time"),
+        key=lambda column: (column.score, np.isclose(column.values * 60, (column.values * 60).round()).sum()),
+        default=None,
+    )
+    dates = table.column("date")
+    if (
+        time
+        and dates
+        and np.nanmin(time.values) > 0
+        and np.nanmax(time.values) < 1440
+        and not np.nansum(dates.values % 1440)
+    ):
+        return _filled_down(dates.values) + time.values, True
+    if time:
+        return time.values, time.stamps
+    if dates and np.nansum(dates.values % 1440):
+        return dates.values, True
+    return table["root_time"] ** 2, False
+
+
+def _filled_down(values: Array) -> Array:
+    return values[np.maximum.accumulate(np.where(np.isfinite(values), np.arange(len(values)), 0))]
+
+
+def _steps(record: Record, table: Table) -> Iterator[Written]:
+    column = _movement(record, table)
+    if column is None:
+        return
+    scale = 1.0
+    if column.counted:
+        division = record.figure("dial_division", near=table)
+        if division is None:
+            message = (
+                f"“{column.label}” has no unit. Add `dial_division_mm = 0.01` (or 1, if it is in mm) to batch.toml."
+            )
+            raise Rejected(message, table.place(column), "ambiguous_value")
+        scale = float(division)
+    reading, (time, stamps), stress = column.values * scale, _time(table), _stress(record, table)
+    resolution = float(column.resolution[np.isfinite(reading)].min()) * scale
+    number = _filled_down(table["step"])
+    if table.has("time") and not np.isfinite(time).any():
+        record.warn("missing_value", "the times cannot be read, so there is no cv.", table.place("time"))
+    repeats = table.series or (_filled_down(stress)[1:] == _filled_down(stress)[:-1]).sum() > len(table) / 2
+    if (
+        not repeats
+        and len(np.unique(number[np.isfinite(number)])) > len(table) / 2
+        or not (repeats or table.has("step"))
+    ):
+        groups = [
+            np.array([row])
+            for row in np.argsort(number if np.isfinite(table["step"]).all() else np.zeros(len(table)), kind="stable")
+        ]
+        time = np.full(len(table), np.nan)
+    else:
+        stress = _filled_down(stress)
+        groups = np.split(np.arange(len(table)), _step_starts(table, number, stress, time, stamps))
+    last_time = None
+    for rows in groups:
+        load = float(np.nanmedian(stress[rows])) if np.isfinite(stress[rows]).any() else 0.0 if rows[0] == 0 else np.nan
+        read = rows[np.isfinite(reading[rows])]
+        if len(read) and np.isfinite(load):
+            elapsed = _elapsed(
+                time[read], stamps, last_time, reading[read[0]] - reading[max(read[0] - 1, 0)], resolution
+            )
+            last_time = time[read[-1]]
+            yield Written(load, elapsed, reading[read], read, table, column, resolution)
+        elif (len(read) or load > 0) and np.isfinite(reading[rows[-1] :]).any():
+            message = f"this step has no {'load' if len(read) else 'reading'}, and was left out. Later steps are numbered without it."
+            record.warn("missing_value", message, table.place(column, rows))
+
+
+def _step_starts(table: Table, number: Array, stress: Array, time: Array, stamps: bool) -> np.ndarray:
+    if table.series:
+        return np.flatnonzero(np.diff(table.series)) + 1
+    if table.has("step"):
+        return np.flatnonzero(np.nan_to_num(np.diff(number)) != 0) + 1
+    changes = np.abs(np.diff(np.nan_to_num(stress))) > 0.02 * np.nan_to_num(stress[1:])
+    restarts = (time[1:] == 0) & (time[:-1] > 0) & (not stamps)
+    return np.flatnonzero(changes | restarts) + 1
+
+
+def _elapsed(time: Array, stamps: bool, last_time: float | None, first_move: float, resolution: float) -> Array:
+    """Time since the load was placed, also from clock times or from a time that runs on through the test."""
+    if len(time) < 3 or np.isnan(time[:2]).any():
+        return np.full(len(time), np.nan) if stamps else time
+    if not stamps and not (time[0] >= 30 and 0 <= time[1] - time[0] < 0.1 * time[0]):
+        return time
+    time = time + 1440 * np.concatenate([[0], np.cumsum(np.diff(time) < -60)]) * (not stamps)
+    since_last = time[0] - last_time if last_time is not None else np.inf
+    placed_earlier = 0 < since_last <= 2 * (time[1] - time[0]) and abs(first_move) > 2 * resolution
+    return time - time[0] + (since_last if placed_earlier else 0)

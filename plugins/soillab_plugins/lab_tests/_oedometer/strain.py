@@ -1,0 +1,189 @@
+"""From compression in whatever the form records to strain, less the apparatus's own deflection."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from soillab.plugin import Array, Figure, Place, Record, Rejected
+from soillab_plugins.lab_tests._oedometer.movement import Moved, compression
+from soillab_plugins.lab_tests._oedometer.specimen import Specimen
+from soillab_plugins.lab_tests._oedometer.steps import LENGTHS, Written
+
+
+@dataclass(eq=False)
+class Strained:
+    """One step, with strain as a fraction of the initial height."""
+
+    number: int
+    written: Written
+    stress_before: float
+    start: float
+    end: float
+    time: Array
+    since_start: Array
+    resolution: float
+    timed_place: Place
+    doubts: list[str] = field(default_factory=list)
+    start_doubts: list[str] = field(default_factory=list)
+    note: str = ""
+
+    @property
+    def stress(self) -> float:
+        return self.written.stress
+
+    @property
+    def place(self) -> Place:
+        return self.written.place(len(self.written.rows) - 1)
+
+    @property
+    def mv(self) -> float | None:
+        """Strain on the height at the start of the step, over the change of stress [m2/MN]."""
+        change = self.stress - self.stress_before
+        return 1000 * (self.end - self.start) / (1 - self.start) / change + 0.0 if change else None
+
+    def printed(self, name: str) -> Figure | None:
+        """What the step's own row prints for a field."""
+        table = self.written.table
+        return table.figure(table.column(name, "after") or name, int(self.written.rows[-1]))
+
+
+def strained_steps(
+    record: Record, specimen: Specimen, main: list[Written], timed: list[Written]
+) -> tuple[list[Strained], float | None, float]:
+    """The steps, e0 and the resolution of strain. `timed` are readings for some steps of a table of end readings."""
+    kind = main[0].column.field
+    if kind == "void_ratio":
+        _sharpen(main)
+    initial = specimen.e0 if kind == "void_ratio" else specimen.height if kind == "height" else None
+    moved, zero = compression(record, main, initial and float(initial))
+    e0 = zero if kind == "void_ratio" else specimen.e0 and float(specimen.e0)
+    if e0 is None:
+        record.note(
+            "missing_value", f"there is no e0, so strain stands in for void ratio. {record.lacks('e0')}", record.place
+        )
+    elif specimen.e0 is None:
+        record.note(
+            "assumed_value",
+            "e0 is not given, so the void ratio under the first load stands in.",
+            main[0].place(),
+            "warning",
+        )
+    whole = _whole(record, specimen, main[0], e0)
+    deflection = _deflection(record, moved) if kind in LENGTHS else np.zeros(len(moved))
+    general = record.doubts(specimen.height if kind in LENGTHS else None)
+    general += [
+        why
+        for place, why in record.suspect.items()
+        if "ambiguous" in why and place == main[0].table.place(main[0].column)
+    ]
+    steps: list[Strained] = []
+    for number, (each, before, after) in enumerate(zip(moved, [0.0, *deflection], deflection), 1):
+        start, end = (each.start - before) / whole, (each.end - after) / whole
+        if end >= (0.95 if e0 is None else e0 / (1 + e0)):
+            message = f"a strain of {100 * end:.0f} % leaves the specimen no voids. Check this reading and its unit."
+            raise Rejected(message, each.written.place(), "out_of_range")
+        since_start = (each.since_start - (after - before)) / whole
+        stress_before = steps[-1].stress if steps else 0.0
+        doubts = each.doubts + general
+        step = Strained(
+            number,
+            each.written,
+            stress_before,
+            start,
+            end,
+            each.time,
+            since_start,
+            each.written.resolution / whole,
+            each.written.place(),
+            doubts,
+        )
+        step.start_doubts = steps[-1].doubts if steps else record.doubts(main[0].place(0))
+        steps.append(step)
+    _check_order(record, steps)
+    _attach(record, specimen, steps, timed, e0)
+    return steps, e0, max(float(np.median([step.resolution for step in steps])), 1e-6)
+
+
+def _whole(record: Record, specimen: Specimen, step: Written, e0: float | None) -> float:
+    """What a strain of one would be in the unit of a step's column."""
+    if step.column.field == "strain":
+        return 100.0
+    if step.column.field == "void_ratio":
+        return 1 + (e0 or 0.0)
+    if specimen.height is None:
+        raise Rejected(record.lacks("height"), step.table.place())
+    return float(specimen.height)
+
+
+def _sharpen(steps: list[Written]) -> None:
+    """AGS files often give a step's last void ratio to two places, and the same as the next one's first to three."""
+    for step, following in zip(steps, steps[1:]):
+        finer = following.table.figure("e0", int(following.rows[0]))
+        if (
+            finer
+            and following.table is step.table
+            and not step.timed
+            and abs(finer - step.reading[-1]) <= step.resolution * 0.51
+        ):
+            step.reading, step.resolution = (
+                np.array([finer]),
+                min(step.resolution, float(step.table.every("e0")[0].resolution[step.table["e0"] > 0].min())),
+            )
+
+
+def _deflection(record: Record, moved: list[Moved]) -> Array:
+    """The apparatus's deflection [mm] under each step's stress: from the steps' own rows, a calibration, or batch.toml."""
+    own = [each.written.table["deflection"][each.written.rows[-1]] for each in moved]
+    if np.isfinite(own).any():
+        return np.abs(np.nan_to_num(own))
+    points = [
+        pair for table in record.having("stress", "deflection") for pair in zip(table["stress"], table["deflection"])
+    ]
+    stated = points or record.fact("deflection")
+    if not isinstance(stated, list):
+        return np.zeros(len(moved))
+    stress, deflection = np.array(sorted([(0.0, 0.0), *(pair for pair in stated if np.isfinite(pair).all())])).T
+    return np.interp([each.written.stress for each in moved], stress, np.abs(deflection))
+
+
+def _check_order(record: Record, steps: list[Strained]) -> None:
+    """Once the specimen has begun to compress, it must move the way that each change of load drives it."""
+    span = max(abs(step.end) for step in steps)
+    for before, step in zip(steps, steps[1:]):
+        against = (step.end - step.start) * np.sign(step.stress - step.stress_before)
+        if before.end > 0 and against < -max(3 * step.resolution, record.checks.stray_reading_pct / 100 * span):
+            message = (
+                f"the specimen moves against the change of load from {step.stress_before:g} to {step.stress:g} kPa."
+            )
+            record.warn("not_monotonic", f"{message} Check this reading and the one before.", step.place)
+            for each in (before, step):
+                each.doubts = each.doubts + record.doubts(step.place)
+
+
+def _attach(record: Record, specimen: Specimen, steps: list[Strained], timed: list[Written], e0: float | None) -> None:
+    """Give the steps of a table of end readings the time readings that were taken for some of them."""
+    remaining = list(steps)
+    for written in timed:
+        index = next(
+            (i for i, step in enumerate(remaining) if np.isclose(step.stress, written.stress, rtol=0.02)), None
+        )
+        if index is None or written.stress <= 0:
+            record.note(
+                "missing_value",
+                "these time readings match no step of the test, and were left out.",
+                written.place(),
+                "warning",
+            )
+            continue
+        step, remaining = remaining[index], remaining[index + 1 :]
+        if step.stress > step.stress_before:
+            whole = _whole(record, specimen, written, e0)
+            start = float(written.reading[0]) if written.time[0] == 0 else None
+            if start is None:
+                start = float(
+                    written.reading[-1]
+                    - np.sign(written.reading[-1] - written.reading[0]) * (step.end - step.start) * whole
+                )
+            moved = compression(record, [written], start)[0][0]
+            step.time, step.since_start, step.timed_place = moved.time, moved.since_start / whole, written.place()
+            step.resolution, step.doubts = written.resolution / whole, step.doubts + moved.doubts

@@ -1,0 +1,43 @@
+"""Figures that the laboratory printed, where there are no readings to work from."""
+
+from collections.abc import Iterator
+
+from soillab.plugin import REPORTED, Record, Result, Table
+
+LIMITS = ("liquid_limit", "plastic_limit", "plasticity_index")
+
+
+def reported(record: Record, table: Table, name: str) -> Iterator[Result]:
+    """A field's figures as the parameter of the same name: the printed mean if there is one, else each figure."""
+    column = table.column(name, "mean") or table.column(name)
+    for row in range(len(table)) if column else ():
+        if column and (figure := table.figure(column, row)) is not None:
+            note = "assumed by the laboratory" if column.texts.get(row) == "assumed" else ""
+            yield record.result(name, figure, REPORTED, figure).doubted(note)
+
+
+def reported_limits(record: Record, table: Table) -> Iterator[Result]:
+    """The Atterberg limits of each row. NP, or a limit of zero, means non-plastic."""
+    for row in range(len(table)):
+        figures = {name: table.figure(name, row) for name in LIMITS}
+        marked = {name for name in LIMITS if (column := table.column(name)) and column.texts.get(row) == "NP"}
+        marked |= {name for name in LIMITS[:2] if figures[name] == 0}
+        liquid, plastic, index = figures.values()
+        if liquid and plastic and liquid > plastic:
+            record.compare(
+                index,
+                liquid - plastic,
+                "the plasticity index",
+                _rounding(liquid) + _rounding(plastic) + _rounding(index or 0),
+            )
+        for name, figure in figures.items():
+            if name in marked or (name == "plastic_limit" and marked and not figure):
+                place = table.place(name if table.has(name) else min(marked), row)
+                yield record.result(name, None, REPORTED, place, text="NP")
+            elif figure is not None and (name != "plasticity_index" or not (marked or (liquid and plastic))):
+                yield record.result(name, figure, REPORTED, figure).doubted(*record.doubts(index))
+
+
+def _rounding(limit: float) -> float:
+    """Limits are reported as whole numbers, and large ones often to two figures."""
+    return 5.0 if limit >= 100 and limit % 10 == 0 else 0.5 if limit % 1 == 0 else 0.05

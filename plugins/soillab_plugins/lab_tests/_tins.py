@@ -1,0 +1,74 @@
+"""Water content from tins, which many tests share."""
+
+import numpy as np
+
+from soillab.plugin import Array, Figure, Record, Table
+
+
+def has_tins(table: Table) -> bool:
+    return any(column.field in ("wet_and_tare", "dry_and_tare") for column in table.columns)
+
+
+def water_contents(record: Record, table: Table) -> Array:
+    """Water content [%] of each row from its masses, else as printed. Printed figures are held against the masses."""
+    wet, dry, printed = table["wet_and_tare"], table["dry_and_tare"], table["water_content"]
+    if not has_tins(table):
+        water = table["water_mass"] if table.has("water_mass") else table["wet_mass"] - table["dry_mass"]
+        contents = 100 * water / table["dry_mass"]
+        return np.where(np.isfinite(contents) & (contents >= 0), contents, printed)
+    tare = table["tare"]
+    if not table.has("tare"):
+        tare = (
+            np.full(len(table), record.figure("tare") or np.nan)
+            if not table.has("dry_mass")
+            else dry - table["dry_mass"]
+        )
+    contents = np.where(dry > tare, 100 * (wet - dry) / (dry - tare), np.nan)
+    rounding = min(column.resolution.min() for column in table.columns if column.field.endswith("tare"))
+    for row in range(len(table)):
+        if not np.isnan(contents[row]):
+            solids = dry[row] - tare[row]
+            for name, worked, what in (
+                ("water_mass", wet[row] - dry[row], "the mass of water"),
+                ("dry_mass", solids, "the dry mass"),
+            ):
+                record.compare(table.figure(name, row), worked, what, rounding)
+            if np.isfinite(printed).sum() == np.isfinite(contents).sum():
+                record.compare(
+                    table.figure("water_content", row), contents[row], "the water content", 100 * rounding / solids
+                )
+        elif np.isfinite([wet[row], dry[row]]).any() and not record.doubts(table.rows([row])):
+            message = "this tin lacks its tare, its wet mass or its dry mass, and was left out. Fill in the cell."
+            record.note("missing_value", message, table.place(rows=row), "warning")
+    return contents
+
+
+def mean_of_tins(record: Record, table: Table, contents: Array, what: str) -> Figure | None:
+    """The mean of repeated tins, with a warning where they spread too far."""
+    rows = np.flatnonzero(np.isfinite(contents))
+    if not len(rows):
+        return None
+    mean, checks = float(contents[rows].mean()), record.checks
+    allowed = max(checks.water_content_spread_floor, mean * checks.water_content_spread_pct / 100)
+    record.check_spread(contents[rows].tolist(), allowed, what, table.place(rows=rows))
+    if (column := table.column("water_content", "mean")) and np.isfinite(column.values).sum() == 1:
+        printed = table.figure(column, int(np.isfinite(column.values).argmax()))
+        record.compare(printed, mean, f"the mean {what.removeprefix('the ')}", 0.05)
+    return Figure.of(mean, table.place())
+
+
+def initial_water_content(record: Record, tag: str | None = None, near: Table | None = None) -> Figure | None:
+    """A specimen's water content from the tins on its form, else as stated. With `tag`, such as after the test."""
+    tables = [table for table in record.tables if has_tins(table)]
+    if near is not None:
+        tables.sort(key=lambda table: (table.sheet != near.sheet, table.top > near.top, abs(table.top - near.top)))
+    for table in tables:
+        rows = [
+            row
+            for row in range(len(table))
+            if (tag in table.tags_of(row) if tag else "after" not in table.tags_of(row))
+        ]
+        part = table.rows(rows)
+        if rows and (mean := mean_of_tins(record, part, water_contents(record, part), "the water content")):
+            return mean
+    return record.figure("water_content", tag, near)

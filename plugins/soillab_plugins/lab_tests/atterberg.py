@@ -1,0 +1,148 @@
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from soillab.plugin import Array, Axis, Figure, Line, Plot, Record, Rejected, Result, Series, Table, View, lab_test
+from soillab_plugins.lab_tests._reported import reported_limits
+from soillab_plugins.lab_tests._tins import has_tins, mean_of_tins, water_contents
+
+
+@dataclass(frozen=True)
+class Options:
+    one_point_exponent: float = field(default=0.121, metadata={"help": "In LL = w (N / 25) ^ exponent"})
+    cone_mm: float = field(default=20.0, metadata={"help": "Penetration of the cone at the liquid limit"})
+
+
+@lab_test(
+    title="Atterberg limits",
+    form=Path(__file__).with_suffix(".toml"),
+    reference="ASTM D4318, BS 1377-2",
+    options=Options,
+)
+def atterberg(record: Record, options: Options) -> Iterator[Result | Plot]:
+    """Liquid limit by cup or cone, and plastic limit [%]."""
+    trials = _sort_trials(record)
+    worked: list[Result | Plot] = []
+    for measure in ("blows", "penetration"):
+        if trials[measure]:
+            worked += _liquid_limit(record, measure, trials[measure], options)
+    for table, _ in trials["plastic"]:
+        if mean := mean_of_tins(record, table, water_contents(record, table), "the plastic limit"):
+            worked.append(record.result("plastic_limit", mean, "thread", mean))
+    for table, _ in trials["natural"]:
+        if mean := mean_of_tins(record, table, water_contents(record, table), "the water content"):
+            worked.append(record.result("water_content", mean, "oven", mean))
+    given = set()
+    for item in worked:
+        if isinstance(item, Result) and item.value is not None and item.parameter != "water_content":
+            given.add(item.parameter)
+            printed = record.figure(item.parameter)
+            # A flow line drawn by eye may differ from a fitted one by a point or so.
+            if not record.compare(printed, item.value, f"the {item.parameter.replace('_', ' ')}", 1 + item.value / 100):
+                item = item.doubted(*record.doubts(printed))
+        yield item
+    stated = [each for table in record.tables for each in reported_limits(record, table) if each.parameter not in given]
+    yield from (each for each in stated if each.parameter != "plasticity_index" or not given)
+    if not worked and not stated and any(np.isfinite(table["dry_and_tare"]).any() for table in record.tables):
+        raise Rejected("no trial is complete.", record.place)
+
+
+def _sort_trials(record: Record) -> dict[str, list[tuple[Table, Array]]]:
+    """Each table's rows by what they measure, with their blows or penetration."""
+    trials: dict[str, list[tuple[Table, Array]]] = {"blows": [], "penetration": [], "plastic": [], "natural": []}
+    for table in record.tables:
+        if not (table.anchor or (has_tins(table) and table.sheet == record.place.sheet)):
+            continue
+        measure = next((name for name in ("blows", "penetration") if table.has(name)), None)
+        readings = _readings(table, measure) if measure else np.full(len(table), np.nan)
+        headed = any(column.field in ("blows", "penetration") for column in table.columns)
+        kinds = []
+        for row in range(len(table)):
+            tags = table.row_tags.get(row, frozenset()) if measure else table.tags_of(row)
+            only_plastic = "plastic" in tags and ("liquid" not in tags or not headed)
+            untitled = not headed and not measure and table.anchor and "liquid" not in tags
+            kind = "natural" if tags & {"natural", "water_content"} and not tags & {"liquid", "plastic"} else None
+            kinds.append(
+                "plastic"
+                if only_plastic
+                else kind or (measure if np.isfinite(readings[row]) else "plastic" if untitled else None)
+            )
+            if kinds[-1] is None and np.isfinite(table["dry_and_tare"][row]) and not record.doubts(table.rows([row])):
+                message = (
+                    "this tin has no blows or penetration, and is not marked as a plastic limit, so it was left out."
+                )
+                record.note(
+                    "ambiguous_value",
+                    f"{message} Fill in the cell, or head it “Plastic limit”.",
+                    table.place(rows=row),
+                    "warning",
+                )
+        for kind in trials:
+            if rows := [row for row, each in enumerate(kinds) if each == kind]:
+                trials[kind].append((table.rows(rows), readings[rows]))
+    return trials
+
+
+def _readings(table: Table, measure: str) -> Array:
+    """Blows or mean penetration of each tin. Tins in equal sets, with a figure for the first of each, all share it."""
+    columns = np.array([column.values for column in table.every(measure) + table.every(measure, "mean")])
+    readings = np.nansum(columns, axis=0) / np.isfinite(columns).sum(axis=0)
+    given = np.flatnonzero(np.isfinite(readings))
+    sets = np.unique(np.diff(given))
+    if len(sets) == 1 and sets[0] > 1 and given[0] == 0:
+        for row in given:
+            readings[row : row + sets[0]] = readings[row]
+    return readings
+
+
+def _liquid_limit(
+    record: Record, measure: str, trials: list[tuple[Table, Array]], options: Options
+) -> Iterator[Result | Plot]:
+    tables, cup = [table for table, _ in trials], measure == "blows"
+    contents = np.concatenate([water_contents(record, table) for table in tables])
+    readings = np.concatenate([each for _, each in trials])[np.isfinite(contents)]
+    contents = contents[np.isfinite(contents)]
+    if not len(contents):
+        return
+    if np.ptp(readings) <= (2 if cup else 0.5):
+        yield _one_point(record, tables, readings, contents, cup, options)
+        return
+    x, target = (np.log10(readings), float(np.log10(25))) if cup else (readings, options.cone_mm)
+    line, doubts = Line.fit(x, contents), []
+    limit = line.at(target)
+    if (line.slope > 0) == cup:
+        message = f"the flow line slopes the wrong way: wetter soil should take {'fewer blows' if cup else 'the cone deeper'}."
+        record.warn("not_monotonic", f"{message} Check the order of the trials.", tables[0].place(measure))
+    if not x.min() - 0.25 * np.ptp(x) <= target <= x.max() + 0.25 * np.ptp(x):
+        doubts.append(f"the trials all lie to one side of {'25 blows' if cup else f'{options.cone_mm:g} mm'}")
+    scatter = float(np.abs(contents - (line.intercept + line.slope * x)).max())
+    if scatter > max(record.checks.water_content_spread_floor, limit.y * record.checks.water_content_spread_pct / 100):
+        record.warn(
+            "replicate_spread",
+            f"a trial lies {scatter:.1f} points off the flow line. Check its masses.",
+            tables[0].place(),
+        )
+    if limit.y <= 0:
+        raise Rejected("the flow line gives no positive liquid limit.", tables[0].place(), "out_of_range")
+    yield record.result("liquid_limit", limit.y, "cup" if cup else "cone", *tables).doubted(*doubts)
+    view = View(Axis("Blows", log=True) if cup else Axis("Penetration", "mm"), Axis("Water content", "%"))
+    yield Plot(
+        "Liquid limit",
+        view,
+        [Series(x, contents, "trials", "points"), line.named("flow line"), limit.named("liquid limit")],
+    )
+
+
+def _one_point(
+    record: Record, tables: list[Table], readings: Array, contents: Array, cup: bool, options: Options
+) -> Result:
+    if cup:
+        limits, valid = contents * (readings / 25) ** options.one_point_exponent, 20 <= readings.mean() <= 30
+    else:  # after Leroueil and Le Bihan (1996)
+        limits, valid = 15 + 40 * (contents - 15) / (readings + 20), 15 <= readings.mean() <= 25
+    mean: Figure = Figure.of(limits.mean(), tables[0].place())
+    record.check_spread(limits.tolist(), record.checks.water_content_spread_floor, "the liquid limit", mean.place)
+    result = record.result("liquid_limit", mean, "cup_one_point" if cup else "cone_one_point", *tables)
+    return result.doubted("" if valid else f"one point needs {'20 to 30 blows' if cup else '15 to 25 mm'}")

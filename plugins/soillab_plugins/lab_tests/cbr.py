@@ -1,0 +1,72 @@
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from soillab.plugin import Array, Axis, Line, Plot, Point, Record, Rejected, Result, Series, Table, View, lab_test
+
+PLUNGER_MM2 = 1935.0
+# Penetration [mm] and the load [kN] that crushed stone takes there: 1000 and 1500 psi for ASTM D1883.
+STANDARDS = {"astm": ((2.54, 13.34), (5.08, 20.02)), "bs": ((2.5, 13.2), (5.0, 20.0))}
+
+
+@dataclass(frozen=True)
+class Options:
+    standard: Literal["astm", "bs"] = field(
+        default="astm", metadata={"help": "astm reads at 2.54 and 5.08 mm, bs at 2.5 and 5"}
+    )
+
+
+@lab_test(
+    title="California bearing ratio",
+    form=Path(__file__).with_suffix(".toml"),
+    reference="ASTM D1883, BS 1377-4",
+    options=Options,
+)
+def cbr(record: Record, options: Options) -> Iterator[Result | Plot]:
+    """The higher of the two standard ratios [%], after moving the origin of a curve that starts concave."""
+    for table in (table for table in record.tables if table.anchor):
+        depth = table["penetration"] if table.has("penetration") else table["settlement"]
+        for load in _loads(record, table):
+            rows = np.argsort(depth + 0 * load)[: np.isfinite(depth + load).sum()]
+            x, y = (np.concatenate([[0.0], each[rows][depth[rows] > 0]]) for each in (depth, load))
+            slopes = np.diff(y) / np.diff(x)
+            early = np.flatnonzero((x[:-1] < 3) & np.isfinite(slopes))
+            if len(x) < 4 or not (slopes[early] > 0).any():
+                raise Rejected("it needs three loads that rise with penetration.", table.place())
+            steepest = int(early[slopes[early].argmax()])
+            tangent = Line.through(Point(x[steepest], y[steepest]), slopes[steepest])
+            origin = max(tangent.reaches(0.0).x, 0.0)
+            points = [
+                (Point(origin + at, float(np.interp(origin + at, x, y)), f"{at:g} mm"), standard)
+                for at, standard in STANDARDS[options.standard]
+                if origin + at <= x[-1] * 1.02
+            ]
+            if not points:
+                raise Rejected("the penetration stops short of 2.5 mm.", table.place(), "out_of_range")
+            point, standard = max(points, key=lambda each: each[0].y / each[1])
+            note = f"at {point.label}" + (f", origin moved {origin:.2f} mm" if origin > 0.005 else "")
+            yield record.result("cbr", 100 * point.y / standard, "plunger", table, note=note)
+            shapes = [
+                Series(x, y, "readings"),
+                tangent.named("corrected origin", origin, x[steepest + 1]),
+                *(each for each, _ in points),
+            ]
+            yield Plot("CBR", View(Axis("Penetration", "mm"), Axis("Load", "kN")), shapes)
+
+
+def _loads(record: Record, table: Table) -> list[Array]:
+    """Load [kN] of each face that was tested."""
+    if table.has("load"):
+        return [column.values for column in table.every("load")]
+    if table.has("stress"):
+        return [
+            column.values * (record.figure("plunger_area", near=table) or PLUNGER_MM2) / 1e6
+            for column in table.every("stress")
+        ]
+    return [
+        column.values * record.need("ring_factor", table)
+        for column in table.every("proving_ring") or table.every("dial")
+    ]

@@ -1,0 +1,38 @@
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from soillab.plugin import Figure, Record, Rejected, Result, lab_test
+from soillab_plugins.lab_tests._moulds import each_row, possible, volumes
+from soillab_plugins.lab_tests._specimen import check_saturation, specific_gravity
+from soillab_plugins.lab_tests._tins import has_tins, initial_water_content, mean_of_tins, water_contents
+
+SPREAD = 0.1  # Mg/m3
+
+
+@lab_test(title="Bulk density", form=Path(__file__).with_suffix(".toml"), reference="ASTM D7263")
+def density(record: Record) -> Iterator[Result]:
+    """Bulk density by ring; with the water content, dry density; with Gs, void ratio, porosity and saturation."""
+    for table in (table for table in record.tables if table.anchor):
+        ring = each_row(record, table, "ring")
+        wet = table["wet_and_ring"] - ring if table.has("wet_and_ring") else table["wet_mass"]
+        bulk = possible(record, table, wet / volumes(record, table))
+        if np.isnan(bulk).all():
+            raise Rejected("no trial has a wet mass and a volume.", table.place())
+        record.check_spread(bulk[np.isfinite(bulk)].tolist(), SPREAD, "the bulk density", table.place())
+        mean = Figure.of(float(np.nanmean(bulk)), table.place())
+        yield record.result("bulk_density", mean, "ring", mean)
+        dry = table["dry_and_ring"] - ring if table.has("dry_and_ring") else table["dry_mass"]
+        own = water_contents(record, table) if has_tins(table) or np.isnan(dry).all() else 100 * (wet - dry) / dry
+        if water := mean_of_tins(record, table, own, "the water content"):
+            yield record.result("water_content", water, "oven", water)
+        if (water := water or initial_water_content(record, near=table) or record.borrow("water_content")) is None:
+            continue
+        dry_density = mean / (1 + water / 100)
+        yield record.result("dry_density", dry_density, "ring", mean, water)
+        if (gravity := specific_gravity(record, table)) and gravity > dry_density:
+            e0 = gravity / dry_density - 1
+            doubts = check_saturation(record, water * gravity / e0, mean)
+            for name, value in (("e0", e0), ("porosity", 100 * e0 / (1 + e0)), ("saturation", water * gravity / e0)):
+                yield record.result(name, value, "ring", mean, water, gravity).doubted(*doubts)

@@ -1,0 +1,146 @@
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from soillab.plugin import Array, Figure, Grading, Record, Rejected, Table, lab_test, water
+from soillab_plugins.lab_tests._gradings import check_falls
+from soillab_plugins.lab_tests._specimen import specific_gravity
+from soillab_plugins.lab_tests._tins import initial_water_content
+
+PER_GRAM = 1.65 / 2.65  # thousandths of density for each gram a litre on the 152H's scale
+
+
+@lab_test(title="Hydrometer", form=Path(__file__).with_suffix(".toml"), reference="ASTM D422, ASTM D7928")
+def hydrometer(record: Record) -> Iterator[Grading]:
+    """Size by Stokes' law and percent finer from the density of one litre of suspension, for the 151H and 152H."""
+    for table in (table for table in record.tables if table.anchor):
+        name = "hydrometer_reading" if table.has("hydrometer_reading") else "plain_reading"
+        celsius, blank = _each_row(record, table, "temperature"), _each_row(record, table, "blank_reading")
+        gravity, mass = specific_gravity(record, table), _dry_mass(record, table)
+        share = _share(record, table, mass)
+        if gravity is None or np.isnan(celsius).all():
+            raise Rejected(record.lacks("specific_gravity" if gravity is None else "temperature"), table.place())
+        rows = np.flatnonzero((table["time"] > 0) & np.isfinite(table[name]))
+        if not len(rows):
+            raise Rejected("no reading has a time.", table.place())
+        in_grams = _reads_grams(record, table, table[name][rows])
+        to_scale = _as_is if in_grams else _thousandths
+        reading, blank = to_scale(table[name]), to_scale(blank)
+        if np.isnan(blank).all():
+            blank = _zero(record, table, celsius, in_grams)
+        level = reading + to_scale(np.array(record.figure("meniscus", near=table) or 0.0))
+        depth_cm = 16.295 - (0.1640 if in_grams else 0.2645) * level
+        viscosity, density = (np.array([each(t) for t in celsius]) for each in (water.viscosity, water.density))
+        size = 10 * np.sqrt(
+            18 * viscosity / 100 * depth_cm / (100 * water.GRAVITY * (gravity - density) * table["time"] * 60)
+        )
+        grams = (reading - blank) * (PER_GRAM if in_grams else 1) * gravity / (gravity - 1)
+        passing = share * grams / mass
+        for row in rows[(passing[rows] > share + 5) | (passing[rows] < -3) | np.isnan(size[rows])]:
+            message = f"this reading puts {grams[row]:.3g} g of the {mass:.3g} g in suspension, and was left out."
+            record.warn("out_of_range", f"{message} Check it, the corrections and the mass.", table.place(name, row))
+            rows = rows[rows != row]
+        if not len(rows):
+            raise Rejected("no reading is possible for this mass of soil.", table.place(name), "out_of_range")
+        check_falls(
+            record, size[rows], passing[rows], [table.place(name, row) for row in rows], record.checks.grading_rise_pct
+        )
+        doubts = tuple(record.doubts(table, gravity, mass, share))
+        yield Grading(
+            size[rows], passing[rows].clip(0, 100), table.place(), "hydrometer", True, doubts, record.specimen
+        )
+
+
+def _each_row(record: Record, table: Table, name: str) -> Array:
+    """A field for every row: from its column, filled between the rows that give it, or stated once."""
+    values = table[name]
+    given = np.flatnonzero(np.isfinite(values))
+    if len(given):
+        return np.interp(np.arange(len(table)), given, values[given])
+    stated = record.figure(name, near=table)
+    return np.full(len(table), np.nan if stated is None else stated)
+
+
+def _as_is(values: Array) -> Array:
+    return values
+
+
+def _thousandths(values: Array) -> Array:
+    """A 151H figure, written as 1.0270, 0.0030 or 27.0, in thousandths above water."""
+    density = (values > 0.985) & (values < 1.06) & (values != 1)
+    return np.where(density, (values - 1) * 1000, np.where(np.abs(values) < 0.05, values * 1000, values))
+
+
+def _reads_grams(record: Record, table: Table, readings: Array) -> bool:
+    """Whether the hydrometer is a 152H."""
+    if np.all((readings > 0.985) & (readings < 1.06)):
+        return False
+    stated = record.text("hydrometer_type")
+    if "151" not in stated and "152" not in stated and readings.max() <= 38:
+        message = 'the hydrometer could be a 151H or a 152H, and was taken as a 152H. Add `hydrometer_type = "152H"` to batch.toml.'
+        record.warn("ambiguous_value", message, table.place())
+    return "151" not in stated
+
+
+def _zero(record: Record, table: Table, celsius: Array, in_grams: bool) -> Array:
+    """What a control cylinder would read: the zero correction at 20 °C, less the correction for temperature."""
+    zero, warmth = _each_row(record, table, "zero_correction"), _each_row(record, table, "temperature_correction")
+    if np.isnan(zero).all():
+        message = "no blank or zero correction is given, so the dispersant counts as soil. Add `zero_correction` to batch.toml."
+        record.warn("missing_value", message, table.place())
+    if np.isnan(warmth).all():
+        glass = 2.5e-5 * (celsius - 20)
+        lighter = 1000 * (water.density(20) - np.array([water.density(t) for t in celsius]) - glass)
+        warmth = lighter / PER_GRAM if in_grams else lighter
+    elif not in_grams:
+        warmth = np.where(np.abs(warmth) < 0.01, warmth * 1000, warmth)
+    zero = np.nan_to_num(zero)
+    return (zero if in_grams else _thousandths(zero)) - warmth
+
+
+def _dry_mass(record: Record, table: Table) -> Figure:
+    """Oven-dry mass in the suspension [g], with hygroscopic water taken off an air-dry one."""
+    if mass := record.figure("suspension_mass", near=table) or record.figure("dry_mass", near=table):
+        return mass
+    moist = record.figure("air_dry_mass", near=table) or record.figure("wet_mass", near=table)
+    if moist is None:
+        raise Rejected(record.lacks("suspension_mass"), table.place())
+    if factor := record.figure("hygroscopic_factor", near=table):
+        return Figure.of(moist * factor, moist.place)
+    hygroscopic = record.figure("hygroscopic_water", near=table) or initial_water_content(record, near=table)
+    if hygroscopic is None:
+        record.warn(
+            "missing_value", f"the air-dry mass was taken as oven-dry. {record.lacks('hygroscopic_water')}", moist.place
+        )
+    return Figure.of(moist / (1 + (hygroscopic or 0) / 100), moist.place)
+
+
+def _share(record: Record, table: Table, mass: Figure) -> Figure:
+    """Percentage of the whole soil that the suspension stands for."""
+    for each in record.tables:
+        for column in each.every("passing"):
+            if column.key and len(each) == 1 and (stated := each.figure(column, 0)):
+                return stated
+    split, sieved = record.figure("split_sieve", near=table), record.borrow_grading()
+    whole = Figure.of(100.0, table.place())
+    if sieved is None:
+        if split is not None:
+            record.warn(
+                "missing_value",
+                f"no sieve analysis tells how much of the soil passes {split:g} mm; all was assumed.",
+                split.place,
+            )
+        return whole
+    if split is None and sieved.dry_mass and abs(sieved.dry_mass - mass) < 0.01 * mass:
+        return whole  # one specimen, sedimented and then sieved
+    coarse, fine = sieved.passing(2.0) or 100.0, float(sieved.passing_pct[-1])
+    if split is None and coarse - fine > 2:
+        message = "it is not said which sieve the suspension passed; 2 mm was assumed. Add `split_sieve_mm = 2.0` (or 0.075) to batch.toml."
+        record.warn("ambiguous_value", message, table.place())
+    share = sieved.passing(split) if split else coarse
+    if share is None:
+        raise Rejected(
+            f"the sieve analysis does not reach {split:g} mm, where the suspension was split off.", table.place()
+        )
+    return Figure.of(share, sieved.place, doubts=sieved.doubts)

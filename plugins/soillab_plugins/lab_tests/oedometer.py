@@ -1,0 +1,169 @@
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from soillab.plugin import (
+    REPORTED,
+    CompressionCurve,
+    CompressionTest,
+    LoadStep,
+    Place,
+    Record,
+    Rejected,
+    Result,
+    Undetermined,
+    join_places,
+    lab_test,
+)
+from soillab_plugins.lab_tests._oedometer.specimen import specimen
+from soillab_plugins.lab_tests._oedometer.steps import Written, specimens
+from soillab_plugins.lab_tests._oedometer.strain import Strained, strained_steps
+from soillab_plugins.lab_tests._reported import reported
+
+
+@dataclass(frozen=True)
+class Options:
+    void_ratio_at: Literal["final", "end_of_primary"] = field(
+        default="final", metadata={"help": "The curve takes each step's final reading, or its end_of_primary"}
+    )
+
+
+@lab_test(title="Oedometer", form=Path(__file__).with_suffix(".toml"), reference="ASTM D2435", options=Options)
+def oedometer(record: Record, options: Options) -> Iterator[Result | CompressionTest]:
+    """The initial state, and for each step strain, void ratio, av, mv and the phases of its compression."""
+    found = specimens(record)
+    for table in record.tables:
+        if len(table) == 1:
+            yield from (each for name in ("pc", "cc", "cs") for each in reported(record, table, name))
+    if not found and not record.having("pc"):
+        raise Rejected("it has no readings.", record.place)
+    sheets = [(timed or final)[0].table.sheet for timed, final in found]
+    for index, (timed, final) in enumerate(found):
+        name = "" if len(found) == 1 else sheets[index] if len(set(sheets)) == len(found) else str(index + 1)
+        one = replace(record, specimen=" ".join(filter(None, (record.specimen, name))))
+        try:
+            yield from _specimen(one, timed, final, options)
+        except Rejected as reason:
+            record.note(reason.code, f"Oedometer cannot be used: {reason}", reason.place or record.place, "error")
+
+
+def _specimen(
+    record: Record, timed: list[Written], final: list[Written], options: Options
+) -> Iterator[Result | CompressionTest]:
+    main = timed if len(timed) >= sum(step.stress > 0 for step in final) else final
+    state = specimen(record, main[0].table, main[0].column.field == "void_ratio")
+    yield from state.results
+    steps, e0, resolution = strained_steps(record, state, main, timed if main is final else [])
+    e0_doubts = list(state.e0.doubts) if state.e0 else []
+    faces, load_steps = _drained_faces(record), []
+    for step in steps:
+        if state.height and len(step.time) > 1 and step.stress > step.stress_before:
+            path = state.height * (1 - (step.start + step.end) / 2) / faces
+            settlement = step.since_start * state.height
+            rounding = max(step.resolution * state.height, 0.0005)
+            load_steps.append(
+                timed_step := LoadStep(step.time, settlement, path, rounding, step.number, step.stress, step.mv)
+            )
+            yield from _phases(record, step, timed_step, state.height, e0, options, e0_doubts)
+    if not state.height and any(len(step.time) > 1 for step in steps):
+        record.note("missing_value", f"there is no cv. {record.lacks('height')}", record.place, "warning")
+    for before, step in zip([None, *steps], steps):
+        step.start = before.end if before else step.start  # the ends may have moved to the end of primary
+        yield from _step_results(record, step, e0, e0_doubts)
+    strain, volume = np.array([step.end for step in steps]), 1 + (e0 or 0.0)
+    curve = CompressionCurve(
+        np.array([step.stress for step in steps]), volume * (1 - strain) - 1, e0 or 0.0, resolution * volume, e0 is None
+    )
+    loaded = [
+        step for step in steps if step.stress > max((each.stress for each in steps[: step.number - 1]), default=0)
+    ]
+    yield CompressionTest(
+        curve,
+        load_steps,
+        record.specimen,
+        join_places(table.place() for table in {id(step.table): step.table for step in main}.values()),
+        doubts=list(dict.fromkeys(doubt for step in loaded for doubt in step.doubts)),
+        e0_doubts=e0_doubts,
+        step_places={step.number: step.timed_place for step in steps},
+        step_doubts={step.number: step.doubts + record.doubts(state.height) for step in steps},
+    )
+
+
+def _drained_faces(record: Record) -> int:
+    stated = record.text("drainage").lower()
+    if not stated or re.search(r"double|both|two|dua|ganda|\b2|(top|atas).+(bottom|bawah)", stated):
+        return 2
+    if re.search(r"single|one|top|bottom|satu|tunggal|atas|bawah|\b1", stated):
+        return 1
+    raise Rejected(f"the drainage “{stated}” is neither single nor double.", record.place, "ambiguous_value")
+
+
+def _of_step(record: Record, step: Strained, place: Place) -> Result:
+    return Result(
+        "", method="oedometer", step=step.number, stress_kpa=step.stress, specimen=record.specimen, place=place
+    )
+
+
+def _step_results(record: Record, step: Strained, e0: float | None, e0_doubts: list[str]) -> Iterator[Result]:
+    blank = _of_step(record, step, step.place).doubted(*step.doubts).noted(step.note)
+    yield blank._replace(parameter="strain", value=100 * step.end)
+    if e0 is not None:
+        void_ratio = e0 - (1 + e0) * step.end
+        method = REPORTED if step.written.column.field == "void_ratio" else "oedometer"
+        doubts = [] if method == REPORTED else e0_doubts
+        if method != REPORTED and (printed := step.printed("void_ratio")):
+            record.compare(printed, void_ratio, "the void ratio", 0.015 * (1 + e0))
+            doubts = doubts + record.doubts(printed)
+        yield blank._replace(parameter="void_ratio", value=void_ratio, method=method).doubted(*doubts)
+    if step.mv is not None:
+        coarse = abs(step.end - step.start) < 3 * step.resolution
+        slope = blank.doubted(
+            "the readings are rounded too coarsely for so small a change" if coarse else "", *step.start_doubts
+        )
+        slope = slope.doubted("the specimen moved against the change of load" if step.mv < 0 else "")
+        yield slope._replace(parameter="mv", value=step.mv)
+        if e0 is not None:
+            yield slope._replace(parameter="av", value=step.mv * (1 + e0) * (1 - step.start)).doubted(*e0_doubts)
+    for name, fields in (("cv", ("cv", "cv_log_time")), ("t90", ("t90",))):
+        figure = next(filter(None, map(step.printed, fields)), None)
+        if figure and not len(step.time):
+            yield _of_step(record, step, figure.place)._replace(parameter=name, value=float(figure), method=REPORTED)
+
+
+def _phases(
+    record: Record,
+    step: Strained,
+    timed: LoadStep,
+    height: float,
+    e0: float | None,
+    options: Options,
+    e0_doubts: list[str],
+) -> Iterator[Result]:
+    """A step's instant, primary and secondary compression, and Cα. Moves its end if the curve is to take the primary's."""
+    blank = _of_step(record, step, step.timed_place)._replace(method="root_time")
+    try:
+        primary, total = timed.primary, float(timed.settlement[-1])
+    except Undetermined as reason:
+        if options.void_ratio_at == "end_of_primary":
+            step.note = "at the final reading, since the end of primary cannot be found"
+        yield blank._replace(parameter="primary_compression", status="undetermined", note=str(reason))
+        return
+    blank, secondary = blank.doubted(*timed.doubts, *step.doubts), max(total - primary.end, 0.0)
+    yield blank._replace(parameter="instant_compression", value=primary.start)
+    yield blank._replace(parameter="primary_compression", value=total - secondary - primary.start)
+    yield blank._replace(parameter="secondary_compression", value=secondary)
+    if options.void_ratio_at == "end_of_primary":
+        step.end, step.note = step.end - secondary / height, "at the end of primary"
+    if e0 is not None:
+        blank = blank._replace(parameter="c_alpha", method="log_time")
+        try:
+            slope = timed.secondary.slope
+        except Undetermined as reason:
+            yield blank._replace(status="undetermined", note=str(reason))
+        else:
+            faint = "the dial moved under three divisions in a log cycle" if slope < 3 * timed.resolution else ""
+            yield blank._replace(value=slope / height * (1 + e0)).doubted(*timed.secondary_doubts, faint, *e0_doubts)

@@ -1,0 +1,102 @@
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from soillab.plugin import Axis, Figure, Line, Plot, Record, Rejected, Result, Series, Table, View, lab_test, water
+
+
+@lab_test(title="Permeability", form=Path(__file__).with_suffix(".toml"), reference="ASTM D2434, ASTM D5856")
+def permeability(record: Record) -> Iterator[Result | Plot]:
+    """k [m/s] at 20 °C under a falling or a constant head, as the mean of the trials."""
+    for table in (table for table in record.tables if table.anchor):
+        constant, shapes = table.has("flow"), list[Series | Line]()
+        trials = list(_constant_head(record, table) if constant else _falling_head(record, table, shapes))
+        if not trials:
+            raise Rejected("no trial has a time and a falling head, or a time, a head and a volume.", table.place())
+        values, notes = [], set()
+        for trial, k in trials:
+            celsius = table.figure("temperature", trial if constant else 0) or _of_trial(
+                record, table, "temperature", trial
+            )
+            notes |= {"no temperature is given, so none is corrected for"} if celsius is None else set()
+            values.append(k / 60_000 * water.viscosity(celsius or 20) / water.viscosity(20))
+        mean = float(np.mean(values))
+        record.check_spread(values, mean * record.checks.repeat_spread_pct / 100, "k", table.place())
+        parameter = "k_horizontal" if _is_horizontal(record, table) else "k"
+        method = "constant_head" if constant else "falling_head"
+        yield record.result(
+            parameter, mean, method, table, *(each for each in record.tables if not each.anchor), note="".join(notes)
+        )
+        if shapes:
+            yield Plot("Falling head", View(Axis("Time", "min"), Axis("Head", "mm", log=True)), shapes)
+
+
+def _is_horizontal(record: Record, table: Table) -> bool:
+    above = [each for each in record.having("test_type") if each.top <= table.top]
+    stated = " ".join(above[-1].every("test_type")[0].texts.values()) if above else ""
+    return "horizontal" in table.tags or bool(re.search(r"hori[sz]ont|mendatar", stated.lower()))
+
+
+def _of_trial(record: Record, table: Table, name: str, trial: int) -> Figure | None:
+    """A dimension of one trial, from a table with a column for each, else stated once for all."""
+    for each in record.having(name):
+        if not each.anchor and trial < len(each) > 1 and (figure := each.figure(name, trial)):
+            return figure
+    return record.figure(name, near=table)
+
+
+def _area(record: Record, table: Table, trial: int, prefix: str = "") -> float:
+    diameter, area = (_of_trial(record, table, prefix + name, trial) for name in ("diameter", "area"))
+    if diameter is None and area is None:
+        raise Rejected(record.lacks(f"{prefix}diameter"), table.place())
+    return math.pi * diameter**2 / 4 if diameter else float(area or 0)
+
+
+def _length_over_area(record: Record, table: Table, trial: int) -> float:
+    length = (
+        _of_trial(record, table, "length", trial)
+        or _of_trial(record, table, "height", trial)
+        or record.need("length", table)
+    )
+    return length / _area(record, table, trial)
+
+
+def _constant_head(record: Record, table: Table) -> Iterator[tuple[int, float]]:
+    """k [mm/min] = Q L / (A h t) of each row."""
+    heads = table["head"] if table.has("head") else np.full(len(table), record.need("head", table))
+    for row, rate in enumerate(1000 * table["flow"] / (heads * table["time"])):
+        if 0 < rate < math.inf:
+            yield row, rate * _length_over_area(record, table, row)
+
+
+def _falling_head(record: Record, table: Table, shapes: list[Series | Line]) -> Iterator[tuple[int, float]]:
+    """k [mm/min] = (a L / A) ln(h1 / h2) / t: of each row with two heads, or the slope of each column of heads."""
+    heads, last = table.every("head"), table.column("head", "after")
+    numbered = (
+        len(heads) == 2
+        and all(re.search(r"h_?[012]", column.label.lower()) for column in heads)
+        and np.nanmin(table["time"]) > 0
+    )
+    if heads and (last or numbered):
+        rates = list(enumerate(np.log(heads[0].values / (last or heads[1]).values) / table["time"]))
+    else:
+        rates = []
+        for trial, column in enumerate(heads):
+            rows = np.isfinite(column.values + table["time"])
+            if len(np.unique(table["time"][rows])) > 1:
+                time, head = table["time"][rows], np.log10(column.values[rows])
+                line = Line.fit(time, head)
+                shapes += [Series(time, head, column.label, "points"), line.named("", time[0], time[-1])]
+                rates.append((trial, -line.slope * math.log(10)))
+    for trial, rate in rates:
+        if 0 < rate < math.inf:
+            yield trial, rate * _area(record, table, trial, "standpipe_") * _length_over_area(record, table, trial)
+        elif rate <= 0:
+            record.warn(
+                "not_monotonic",
+                f"the head of trial {trial + 1} does not fall, and it was left out.",
+                table.place("head"),
+            )

@@ -1,0 +1,130 @@
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from soillab.plugin import REPORTED, Array, Figure, Grading, Record, Rejected, Table, lab_test
+from soillab_plugins.lab_tests._gradings import are_fractions, check_falls
+from soillab_plugins.lab_tests._tins import initial_water_content
+
+
+@lab_test(title="Sieve analysis", form=Path(__file__).with_suffix(".toml"), reference="ASTM D6913")
+def sieve(record: Record) -> Iterator[Grading]:
+    """Percent passing each sieve, of the specimen's dry mass where that is given."""
+    gradings: list[Grading] = []
+    for table in (table for table in record.tables if table.anchor):
+        size = _sizes(record, table)
+        order = np.argsort(-size, kind="stable")[: np.isfinite(size).sum()]
+        if not len(order) or not size[order[0]]:
+            raise Rejected("no sieve size can be read.", table.place())
+        above = gradings[-1] if gradings and size[order[0]] <= gradings[-1].size_mm[-1] else None
+        grading = _grading(record, table, table.rows(order), size[order], above)
+        gradings[len(gradings) - bool(above) :] = [
+            replace(above.continued(grading), method="sieve") if above else grading
+        ]
+    yield from gradings
+
+
+def _sizes(record: Record, table: Table) -> Array:
+    """Opening [mm] of each row, 0 for the pan. A size in mm goes before a sieve's number, which checks it."""
+    columns = sorted(table.every("sieve"), key=lambda column: -column.score)
+    size = columns[0].values.copy() if columns else table["sieve"]
+    for other in columns[1:]:
+        for row in np.flatnonzero(np.abs(np.log(size / other.values)) > 0.15):
+            message = f"this sieve is {other.values[row]:g} mm by its name but {size[row]:g} mm here, which was used."
+            record.warn("derived_mismatch", f"{message} Correct one of them.", table.place(columns[0], row))
+        size = np.where(np.isnan(size), other.values, size)
+    weighed = np.flatnonzero(np.isfinite(table["retained"]))
+    for row in weighed[np.isnan(size[weighed])]:
+        if row < weighed[-1]:
+            record.warn(
+                "missing_value",
+                "this mass has no sieve, and was left out. Name the sieve.",
+                table.place("retained", row),
+            )
+    return size
+
+
+def _dry_mass(record: Record, table: Table) -> Figure | None:
+    mass = record.figure("total_mass", near=table) or record.figure("dry_mass", near=table)
+    if (
+        mass is None
+        and (wet := record.figure("wet_mass", near=table))
+        and (w := initial_water_content(record)) is not None
+    ):
+        return Figure.of(wet / (1 + w / 100), wet.place)
+    return mass
+
+
+def _grading(record: Record, whole: Table, table: Table, size: Array, above: Grading | None) -> Grading:
+    """One stack of sieves, coarsest first. One that carries on from `above` on a part of the soil is scaled to it."""
+    retained = table["retained"] if table.has("retained") else table["sieve_and_soil"] - table["sieve_mass"]
+    mass, method = None, "sieve"
+    if np.isfinite(retained).any() or table.has("cumulative_retained"):
+        single = np.isfinite(retained).any()
+        cumulative = np.nancumsum(retained) if single else table["cumulative_retained"]
+        # An empty cell is nothing retained, but tells nothing about a sieve finer than the last one weighed.
+        used = np.isfinite(retained) | (cumulative == 0) if single else np.isfinite(cumulative)
+        mass = _total(record, whole, table, float(np.nanmax(cumulative)), bool((used & (size == 0)).any()))
+        share = 100.0 if above is None else float(above.passing_pct[-1])
+        passing = np.where(
+            used, share - (100 if above and above.dry_mass == mass else share) * cumulative / mass, np.nan
+        )
+        for row in np.flatnonzero(used & (size > 0)):
+            agree = record.compare(
+                table.figure("cumulative_retained", row), cumulative[row], "the cumulative mass", 0.02
+            )
+            if not (
+                agree and record.compare(table.figure("passing", row), passing[row], "the percentage passing", 0.2)
+            ):
+                break
+    elif table.has("passing"):
+        passing, method = table["passing"], REPORTED
+        are_fractions(record, passing[np.isfinite(passing)], table.place("passing"))
+    elif table.has("cumulative_percent_retained"):
+        passing = 100 - table["cumulative_percent_retained"]
+    else:
+        passing = 100 - table["percent_retained"] * 0 - np.nancumsum(table["percent_retained"])
+    rows = np.flatnonzero(np.isfinite(passing) & (size > 0))
+    if not len(rows):
+        raise Rejected("no sieve has a mass or a percentage.", table.place())
+    check_falls(record, size[rows], passing[rows], [table.place(rows=row) for row in rows])
+    doubts = tuple(record.doubts(whole, mass))
+    return Grading(
+        size[rows],
+        passing[rows].clip(0, 100),
+        whole.place(),
+        method,
+        False,
+        doubts,
+        record.specimen,
+        mass and float(mass),
+    )
+
+
+def _total(record: Record, whole: Table, table: Table, collected: float, has_pan: bool) -> Figure:
+    """The mass that percentages are of, checked against what the sieves collected."""
+    mass, washed = _dry_mass(record, whole), record.figure("washed_mass", "after", whole)
+    if mass is None:
+        if not has_pan and table.has("passing") and (finest := np.nanmin(table["passing"])) < 100:
+            record.note(
+                "assumed_value",
+                "the specimen's dry mass was worked back from the printed percentages.",
+                table.place("passing"),
+            )
+            return Figure.of(collected / (1 - finest / 100), table.place())
+        if not has_pan or collected <= 0:
+            raise Rejected(record.lacks("total_mass"), table.place())
+        return Figure.of(collected, table.place())
+    sieved = washed or mass
+    lost = 100 * (sieved - collected) / mass
+    if lost < -record.checks.sieve_loss_pct or (lost > record.checks.sieve_loss_pct and (has_pan or washed)):
+        message = f"the sieves hold {collected:.5g} g of the {sieved:.5g} g put in ({-lost:+.1f} %)."
+        record.warn(
+            "mass_balance",
+            f"{message} Check the masses; if the soil was washed, give its dry mass after washing.",
+            sieved.place,
+        )
+        record.suspect.setdefault(mass.place, record.suspect[sieved.place])
+    return mass

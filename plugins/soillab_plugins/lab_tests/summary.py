@@ -1,0 +1,66 @@
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from soillab.plugin import REPORTED, Grading, Record, Result, Table, join_places, lab_test
+from soillab_plugins.lab_tests._gradings import are_fractions, check_falls
+from soillab_plugins.lab_tests._reported import reported, reported_limits
+
+PRINTED = (
+    "water_content", "specific_gravity", "bulk_density", "dry_density", "e0", "saturation", "gravel", "sand", "silt",
+    "clay", "fines", "cc", "cs", "pc", "cv", "liquid_limit_dried", "organic_content", "shrinkage_limit", "k",
+    "k_horizontal", "cbr", "max_dry_density", "optimum_water_content",
+)  # fmt: skip
+
+
+@lab_test(title="Printed results", form=Path(__file__).with_suffix(".toml"))
+def summary(record: Record) -> Iterator[Result | Grading]:
+    """Results that come without their readings, as the laboratory printed them."""
+    tables = [table for table in record.tables if table.anchor]
+    for table in tables:
+        for name in PRINTED:
+            # The particle density of a compaction test is a figure to calculate with, not a result.
+            if name != "specific_gravity" or "CMPG" not in table.tags:
+                yield from _repeats(record, table, name)
+        if not table.has("e0"):
+            yield from (each._replace(parameter="e0") for each in reported(record, table, "void_ratio"))
+        yield from reported_limits(record, table)
+    for row in range(max(len(table) for table in tables)):
+        yield from _grading(record, [table for table in tables if row < len(table)], row)
+
+
+def _repeats(record: Record, table: Table, name: str) -> list[Result]:
+    results = list(reported(record, table, name))
+    values = [result.value for result in results if result.value is not None]
+    if len(values) < 2 or name in ("k", "k_horizontal", "cv"):
+        return results
+    allowed = max(
+        float(np.mean(values)) * record.checks.repeat_spread_pct / 100, 3.0 * (record.fields[name].unit == "%")
+    )
+    record.check_spread(values, allowed, record.fields[name].en[0].lower(), table.place(name))
+    return list(reported(record, table, name))
+
+
+def _grading(record: Record, tables: list[Table], row: int) -> Iterator[Grading]:
+    """From columns such as `Passing No. 200`."""
+    points = [
+        (column.key, figure)
+        for table in tables
+        for column in table.every("passing")
+        if column.key and (figure := table.figure(column, row)) is not None
+    ]
+    if points:
+        size, passing = np.array(points, dtype=float).T
+        places = [figure.place for _, figure in points]
+        check_falls(record, size, passing, places)
+        are_fractions(record, passing, places[0])
+        yield Grading(
+            size,
+            passing.clip(0, 100),
+            join_places(places),
+            REPORTED,
+            False,
+            tuple(record.doubts(*places)),
+            record.specimen,
+        )

@@ -1,0 +1,24 @@
+import math
+
+from soillab.plugin import CompressionCurve, Estimate, Line, Undetermined, preconsolidation_method
+
+
+@preconsolidation_method(title="Boone", reference="Boone (2010)", in_situ=True)
+def boone(curve: CompressionCurve) -> Estimate:
+    """Yield stress [kPa] where a line of the rebound's slope, from the curve at σ'v0, meets the virgin line."""
+    if curve.sigma_v0 is None:
+        raise Undetermined("the in-situ stress is not known")
+    x = math.log10(curve.sigma_v0)
+    if x > curve.loading.x[-1]:
+        raise Undetermined("the test stops short of the in-situ stress")
+    in_situ = curve.on_curve(x)
+    recompression = Line.through(in_situ, curve.rebound_slope)
+    yield_point = recompression.meets(curve.virgin_line)
+    construction = [
+        curve.virgin_line,
+        recompression.named("slope of the rebound", x, yield_point.x + 0.3),
+        in_situ.named("σ'v0"),
+        yield_point.named("p'c"),
+    ]
+    early = ["the in-situ stress lies before the first load"] if x < curve.loading.x[0] - 0.05 else []
+    return Estimate(10**yield_point.x, construction, doubts=early)
