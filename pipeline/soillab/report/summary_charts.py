@@ -107,7 +107,7 @@ def _one_to_one(axes: Axes, side: Side, other: int, parameter: str, display: Dis
             name,
             int(both.sum()),
         )
-    axes.set(xscale="log", yscale="log", xlim=limits, ylim=limits, aspect="equal")
+    axes.set(xscale="log", yscale="log", xlim=limits, ylim=limits)
     axes.set_xlabel(f"{display.heading(parameter)}, {display.method(side.methods[0])}")
     axes.set_ylabel(
         display.method(side.methods[other])
@@ -125,7 +125,7 @@ def method_against_method(display: Display, side: Side, parameter: str, others: 
     """The first method against each of the others."""
     columns = min(len(others), 3)
     rows = -(-len(others) // columns)
-    figure = _figure(7.6, 5.4) if len(others) == 1 else _figure(3.3 * columns + 1.5, 3.2 * rows)
+    figure = _figure(7.8, 5.4) if len(others) == 1 else _figure(3.2 * columns + 1.5, 3.2 * rows)
     panels = [figure.add_subplot(rows, columns, index + 1) for index in range(len(others))]
     for axes, other in zip(panels, others):
         _one_to_one(axes, side, other, parameter, display, len(others) == 1)

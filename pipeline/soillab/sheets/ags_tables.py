@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 
 from soillab.sheets.blocks import Block, Down, Run, Sheet
 from soillab.sheets.grid import Cell
@@ -14,11 +13,15 @@ _KEYS = {"LOCA_ID", "HOLE_ID", "PROJ_ID"}
 _GENERAL = {"LOCA", "HOLE", "PROJ", "SAMP", "SPEC", "FILE", "TEST"}
 
 
-def ags_tables(sheet: Sheet) -> Iterator[Block]:
-    """Each group of the sheet. Headings that no test knows are passed over."""
+def ags_tables(sheet: Sheet) -> list[Block] | None:
+    """Each group of the sheet, or None if it has none. Headings that no test knows are passed over."""
     rows = sheet.grid.rows
     starts = [row for row, cells in enumerate(rows[:20]) if _headings(cells)]
     starts += [row for row in range(20, len(rows)) if starts and _headings(rows[row])]
+    if not starts:
+        return None
+    sheet.is_ags, blocks = True, []
+    sheet.take(0, 0, len(rows) - 1, 16384)
     for start, stop in zip(starts, [*starts[1:], len(rows)]):
         headings = _headings(rows[start])
         marks = {row: str(rows[row][0]).upper() for row in range(start + 1, stop) if any(rows[row])}
@@ -42,9 +45,9 @@ def ags_tables(sheet: Sheet) -> Iterator[Block]:
                 )
                 continue
             runs.append(Run(heading, (Match(name, 10, unit),), (start, column), cells, Down(data, column)))
-        sheet.take(0, 0, stop - 1, 16384)
         if runs:
-            yield Block(runs, start, 0, stop - 1, max(headings), ags_group=group or "SAMP")
+            blocks.append(Block(runs, start, 0, stop - 1, max(headings), ags_group=group or "SAMP"))
+    return blocks
 
 
 def _sample_id(sheet: Sheet, row: int, headings: dict[int, str]) -> Cell:
@@ -54,7 +57,7 @@ def _sample_id(sheet: Sheet, row: int, headings: dict[int, str]) -> Cell:
 
 
 def _headings(cells: list) -> dict[int, str]:
-    if not any(isinstance(cell, str) and cell.lstrip("*") in _KEYS for cell in cells[:4]):
+    if not any(isinstance(cell, str) and (cell in _KEYS or cell == "HEADING" or cell[0] == "*") for cell in cells[:4]):
         return {}
     found = {
         column: m[1] for column, cell in enumerate(cells) if isinstance(cell, str) and (m := _HEADING.fullmatch(cell))

@@ -97,6 +97,7 @@ class Sheet:
 
     def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
         self.grid, self.vocabulary = grid, vocabulary
+        self.is_ags = False
         self.warnings: list[tuple[Position, str]] = []
         self._taken: list[tuple[tuple[int, int], ...]] = [()] * len(grid.rows)
 

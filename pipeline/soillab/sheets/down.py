@@ -153,6 +153,8 @@ def _table(sheet: Sheet, row: int, column: int, first: int, axis: bool) -> Itera
         if sum(bool(header.matches) for header in headers) < 2:
             return
     numeric = {h.column for h in headers if sheet.vocabulary.numeric(h.matches)} | set(keyed.keys if keyed else ())
+    if not numeric:
+        return
     rows, bottom = _data_rows(sheet, headers, numeric, first, left, right)
     if not rows:
         return

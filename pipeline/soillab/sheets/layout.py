@@ -10,8 +10,8 @@ from soillab.sheets.pairs import quantity
 
 def find_blocks(sheet: Sheet) -> list[Block]:
     """Every block of a sheet, in reading order."""
-    if blocks := list(ags_tables(sheet)):
-        return blocks
+    if (groups := ags_tables(sheet)) is not None:
+        return groups
     vocabulary = sheet.vocabulary
     blocks = list(down_tables(sheet))
     others, headings = across_blocks(sheet)

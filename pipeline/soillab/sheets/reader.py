@@ -129,7 +129,7 @@ def _account_for(source: str, page: Page, used: bool, any_used: bool, reading: R
     reading.findings += [
         Finding("warning", "ambiguous_value", text, place._replace(cell=cell)) for cell, text in warnings
     ]
-    if any(block.ags_group for block in page.blocks) or grid.decimal or not any(map(any, grid.rows)):
+    if sheet.is_ags or grid.decimal or not any(map(any, grid.rows)):
         return
     labelled = [
         (at, text)

@@ -262,13 +262,18 @@ class Record:
         self.note(code, message, place, "warning")
         self.suspect.setdefault(place, f"{code.replace('_', ' ')} at {place.cell or place.sheet or place.source}")
 
-    def compare(self, printed: Figure | None, worked: float, what: str, slack: float = 0.0) -> bool:
-        """Warn where a printed figure disagrees with the raw ones beyond rounding, and beyond `slack` if given."""
+    def compare(self, printed: Figure | None, worked: float, what: str, slack: float = 0.0, used: bool = True) -> bool:
+        """Warn where a printed figure disagrees with the raw ones beyond rounding, and beyond `slack` if given.
+
+        `used` says that the worked-out figure is the one that the results rest on.
+        """
         if printed is None or np.isnan(worked):
             return True
         if abs(printed - worked) <= printed.resolution / 2 + slack + abs(worked) * self.checks.printed_pct / 100:
             return True
-        message = f"{what} is printed as {printed:.5g}, but the raw figures give {worked:.5g}, which was used."
+        message = (
+            f"{what} is printed as {printed:.5g}, but the raw figures give {worked:.5g}{', which was used' * used}."
+        )
         self.warn("derived_mismatch", f"{message} Check which is mistyped.", printed.place)
         return False
 

@@ -14,7 +14,8 @@ from soillab.soil.geometry import Array, Axis, Line, Point, Series, View
 
 STRAIGHT = 0.85  # neighbouring steps at least this steep, against the steepest, belong to the same straight part
 SHORTEST_VIRGIN = 0.1  # log cycles
-CYCLE_IN_CC = 2.0  # the plot's scale: one log cycle is drawn as long as this many times Cc
+PENCIL = 0.003  # of the curve's height
+CYCLE_IN_CC = 1.0  # the plot's scale: one log cycle is drawn as long as this many times Cc
 
 
 class Branch(NamedTuple):
@@ -200,6 +201,13 @@ class CompressionCurve:
         """The point of the smooth curve at log10 stress `x`."""
         return Point(x, float(np.interp(x, self._spline[0], self._spline[1])))
 
+    def void_ratio_at(self, stress: float) -> float:
+        """On first loading to a stress [kPa]. Before the first load, in proportion from e0."""
+        first = self.loading.point(0)
+        if stress < 10**first.x:
+            return float(self.e0 + (first.y - self.e0) * stress / 10**first.x)
+        return self.on_curve(math.log10(stress)).y
+
     def tangent(self, point: Point) -> Line:
         return Line.through(point, float(np.interp(point.x, self._spline[0], self._spline[2])))
 
@@ -259,10 +267,11 @@ class CompressionCurve:
                 recompression_kpa=self.recompression_kpa or (stress[0], stress[stop]),
                 rebound=self._rebound_part(side),
             )
-        if self.resolution > 0.005 * cc:
-            for side in (-0.5, 0.5):
-                tilt = np.where(np.isclose(self.stress, stress[last]), side, -side) * self.resolution
-                yield replace(self, void_ratio=self.void_ratio + tilt)
+        # A point is plotted no closer than its rounding, nor than a pencil line.
+        play = 0.5 * self.resolution + PENCIL * float(np.ptp(self.loading.y))
+        for side in (-play, play):
+            tilt = np.where(np.isclose(self.stress, stress[first]), side, 0.0) - side / 2
+            yield replace(self, void_ratio=self.void_ratio + 2 * tilt, virgin_kpa=(stress[first], stress[last]))
 
     def _rebound_part(self, side: int) -> Branch | None:
         """The upper or the lower half of the unloading branch."""

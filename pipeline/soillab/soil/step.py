@@ -14,6 +14,7 @@ from soillab.soil.geometry import Array, Axis, Line, Point, Series, View
 
 MINUTES_A_YEAR = 365.25 * 24 * 60
 MOST_READINGS = 80  # a logger's record is averaged down to about this many
+PENCIL = 0.006  # of the step's movement
 _EVEN = np.linspace(0, 1, 12)
 _BETWEEN_READINGS = np.arange(8) / 8
 
@@ -143,8 +144,9 @@ class LoadStep:
         from the whole movement and so settling on the longest primary phase that the readings support.
         """
         root, smooth = self.smooth
-        start, end = self.__dict__.get("_guess") or (float(smooth[0]), float(smooth[-1]))
-        for _ in range(30):
+        settled = self.__dict__.get("_degrees")  # an alternative keeps the degrees that the first answer found
+        start, end = settled or (float(smooth[0]), float(smooth[-1]))
+        for _ in range(1 if settled else 30):
             first, last = self._roots(start, end, 0.15, 0.6)
             straight = self._straight(first, last)
             primary = Primary(straight, self.crossing(Line(straight.slope / 1.15, straight.intercept), last))
@@ -213,15 +215,15 @@ class LoadStep:
         except Undetermined:
             primary = None
         middle = primary.at_90.x * 0.7 if primary else float(root[len(root) // 2])
+        # A curve is drawn no closer than half a division, nor than a pencil line. That much more around the middle of
+        # primary consolidation than at either end makes the step look faster.
+        play = 0.5 * self.resolution + PENCIL * float(smooth[-1] - smooth[0])
         for lean in (-1, 1):
-            # Half a division more around the middle of primary than at either end makes the step look faster.
-            bulge = [
-                -lean * 0.5 * self.resolution * np.exp(-2 * np.log(x / middle) ** 2) for x in (np.sqrt(time), root)
-            ]
+            bulge = [-lean * play * np.exp(-2 * np.log(x / middle) ** 2) for x in (np.sqrt(time), root)]
             other = replace(self, lean=lean)
             other.__dict__["thinned"] = (time, settlement + bulge[0])
             other.__dict__["smooth"] = (root, np.maximum.accumulate(smooth + bulge[1]))
-            other.__dict__["_guess"] = primary and (primary.start, primary.end)
+            other.__dict__["_degrees"] = primary and (primary.start, primary.end)
             yield other
 
     def _roots(self, start: float, end: float, low: float, high: float) -> tuple[float, float]:

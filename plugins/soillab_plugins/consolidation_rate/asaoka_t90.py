@@ -5,14 +5,14 @@ import numpy as np
 from soillab.plugin import Estimate, Line, LoadStep, Point, Series, consolidation_rate_method
 from soillab_plugins.consolidation_rate._asaoka import construct
 
-INTERVALS = 24
+INTERVALS = {-1: 96, 0: 24, 1: 8}  # the interval is the choice here; the outer two give the bounds
 
 
 @consolidation_rate_method(title="Asaoka t90", reference="Pramono, Prihatin and Septhia")
 def asaoka_t90(step: LoadStep) -> Estimate:
     """cv [m2/yr] from the time at 90 % of Asaoka's final settlement, fitted to the whole record, creep included."""
     first, last = step.straight_min or (float(step.time[0]), float(step.time[-1]))
-    _, final, _ = construct(step.at(first + (last - first) / INTERVALS * np.arange(INTERVALS + 1)))
+    _, final, _ = construct(step.at(np.linspace(first, last, INTERVALS[step.lean] + 1)))
     t90 = step.when(0.9 * final)
     construction = [
         Series(*step.smooth, style="curve"),

@@ -20,12 +20,16 @@ def terzaghi_fit(step: LoadStep) -> Estimate:
         raise Undetermined("the fit needs six readings")
     x = np.log10(time)
     if step.lean and len(time) > 9:  # seating disturbs the first readings, and the shape of creep the last
-        x, settlement = (x[:-2], settlement[:-2]) if step.lean < 0 else (x[2:], settlement[2:])
+        x, settlement = (x[:-1], settlement[:-1]) if step.lean < 0 else (x[2:], settlement[2:])
     # The model is linear but for the time at T = 1, which is searched on a coarse grid and then a fine one.
-    trials = np.linspace(x[0], x[-1] + 0.6, 36)
+    # It keeps near the root-time answer, since a tiny primary phase with a huge creep can fit as well.
+    try:
+        trials = np.log10(step.primary.t90) + np.linspace(-0.8, 0.8, 17)
+    except Undetermined:
+        trials = np.linspace(x[0], x[-1] + 0.6, 36)
     best = int(_fit(x, settlement, trials)[0].argmin())
     if best in (0, len(trials) - 1):
-        raise Undetermined("primary consolidation lies outside the readings")
+        raise Undetermined("the fit cannot tell primary consolidation from creep")
     trials = np.linspace(trials[best - 1], trials[best + 1], 41)
     misfit, amounts = _fit(x, settlement, trials)
     best = int(misfit.argmin())

@@ -66,12 +66,9 @@ def _schmertmann(sample: SampleData, test: CompressionTest, pc: Result, ground: 
 def _lunne(sample: SampleData, test: CompressionTest, pc: Result, ground: Result) -> Iterator[Result]:
     """By the change of void ratio on reloading to σ'v0, over e0. Stricter from an OCR of 2, and not defined above 4."""
     curve, in_situ = test.curve, ground.value or 1
-    first = curve.loading.point(0)
-    if in_situ > curve.loading.stress[-1]:
+    if (curve.loading.stress < in_situ).all():
         raise Undetermined("the test stops short of the in-situ stress")
-    early = curve.e0 + (first.y - curve.e0) * in_situ / 10**first.x
-    void_ratio = early if in_situ < 10**first.x else curve.on_curve(math.log10(in_situ)).y
-    change, ocr = (curve.e0 - void_ratio) / curve.e0, (pc.value or 1) / in_situ
+    change, ocr = (curve.e0 - curve.void_ratio_at(in_situ)) / curve.e0, (pc.value or 1) / in_situ
     limits = (0.04, 0.07, 0.14) if ocr < 2 else (0.03, 0.05, 0.10)
     yield sample.result("disturbance", change, "lunne", ground, specimen=test.specimen, place=test.place)
     quality = sample.result(

@@ -1,6 +1,6 @@
 import math
 
-from soillab.plugin import CompressionCurve, Estimate, Line, Undetermined, preconsolidation_method
+from soillab.plugin import CompressionCurve, Estimate, Line, Point, Undetermined, preconsolidation_method
 
 
 @preconsolidation_method(title="Boone", reference="Boone (2010)", in_situ=True)
@@ -9,9 +9,9 @@ def boone(curve: CompressionCurve) -> Estimate:
     if curve.sigma_v0 is None:
         raise Undetermined("the in-situ stress is not known")
     x = math.log10(curve.sigma_v0)
-    if x > curve.loading.x[-1]:
+    if (curve.loading.x < x).all():
         raise Undetermined("the test stops short of the in-situ stress")
-    in_situ = curve.on_curve(x)
+    in_situ = Point(x, curve.void_ratio_at(curve.sigma_v0))
     recompression = Line.through(in_situ, curve.rebound_slope)
     yield_point = recompression.meets(curve.virgin_line)
     construction = [

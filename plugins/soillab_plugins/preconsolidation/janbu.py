@@ -19,11 +19,13 @@ def janbu(curve: CompressionCurve) -> Estimate:
     middle = (x[:-1] + x[1:])[steps] / 2
     modulus = np.diff(curve.loading.stress)[steps] / strain[steps] / 1000
     change = np.diff(np.log(modulus))
-    falls = change.min() < 0
-    first = last = int(np.argmin(change if falls else change / np.diff(middle)))
-    while falls and first > 0 and change[first - 1] < 0.25 * change.min():
+    # A fall long before the virgin line is the specimen bedding in, not yielding.
+    near = np.where(steps[1:] >= min(curve.virgin_points.start - 1, steps[-1]), change / np.diff(middle), np.inf)
+    first = last = int(near.argmin())
+    falls, steepest = change[first] < 0, change[first]
+    while falls and first > 0 and change[first - 1] < 0.25 * steepest:
         first -= 1
-    while falls and last + 1 < len(change) and change[last + 1] < 0.25 * change.min():
+    while falls and last + 1 < len(change) and change[last + 1] < 0.25 * steepest:
         last += 1
     at = float(middle[first] + middle[last + 1]) / 2
     construction = [Series(middle, modulus, "readings"), Point(at, float(np.interp(at, middle, modulus)), "p'c")]
@@ -31,7 +33,7 @@ def janbu(curve: CompressionCurve) -> Estimate:
         10**at,
         construction,
         View(curve.view.x, Axis("Constrained modulus", "MPa")),
-        doubts=[] if falls else ["the modulus never falls"],
+        doubts=[] if falls else ["the modulus does not fall near the virgin line"],
         low=10 ** middle[first],
         high=10 ** middle[last + 1],
     )

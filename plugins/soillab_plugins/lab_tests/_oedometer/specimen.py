@@ -50,7 +50,8 @@ def _net(record: Record, table: Table, state: str) -> Figure | None:
 def specimen(record: Record, table: Table, from_void_ratios: bool) -> Specimen:
     """Work out the initial state. Where the curve is given as void ratios, the stated e0 goes with them."""
     height, area = _stated(record, table, "height"), cross_section(record, table)
-    printed_e0 = _stated(record, table, "e0") or _stated(record, table, "void_ratio")
+    unloaded = _stated(record, table, "void_ratio")
+    printed_e0 = _stated(record, table, "e0") or unloaded
     solids_height, volume = record.figure("solids_height", near=table), record.figure("volume", near=table)
     if height is None and solids_height and printed_e0:
         height = _made(record, solids_height * (1 + printed_e0), solids_height, printed_e0)
@@ -88,9 +89,10 @@ def specimen(record: Record, table: Table, from_void_ratios: bool) -> Specimen:
     if routes and printed_e0 and e0 is not None:
         nearest = min(routes, key=lambda route: abs(route - printed_e0))
         rounded = max((each.resolution / each for each in (bulk, densities[2], gravity) if each), default=0.0)
-        if not record.compare(
-            printed_e0, nearest, "the initial void ratio", (1 + nearest) * (0.005 + min(rounded, 0.05))
-        ):
+        slack = (1 + nearest) * (0.005 + min(rounded, 0.05))
+        if not record.compare(printed_e0, nearest, "the initial void ratio", slack, used=False):
+            # The curve's own first point decides between them, where it has one.
+            e0 = unloaded if from_void_ratios and unloaded and abs(unloaded - nearest) < slack else e0
             e0 = _made(record, e0, e0, printed_e0)
     if e0 is None and water and gravity:
         record.warn(

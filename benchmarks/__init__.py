@@ -1,0 +1,1 @@
+"""Benchmarks of accuracy and speed, and the generator of tests with known answers that they use."""
