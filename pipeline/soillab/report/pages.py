@@ -1,10 +1,12 @@
-"""Writing HTML pages, and the page of one sample. Every value passes through Jinja's escaping."""
+"""Writing HTML pages, and the page of one sample. All text is escaped."""
 
 from collections.abc import Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from soillab import __version__
 from soillab.interpret.samples import Dossier
@@ -25,6 +27,24 @@ _ENVIRONMENT = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
+
+
+# A sample has a thousand of these cells, which the template would take several times as long to write.
+def _figure_rows(rows: list[list[tuple[str, str]]]) -> Markup:
+    cells = ("".join([f'<td title="{cell}">{escape(text)}</td>' for text, cell in row]) for row in rows)
+    return Markup("".join(f"<tr>{each}</tr>\n" for each in cells))
+
+
+def _step_cells(cells: list[tuple[str, str, str]]) -> Markup:
+    small = "<small>{}</small>".format
+    return Markup(
+        "".join(
+            [
+                f'<td class="n {status}">{escape(value)}{bounds and small(escape(bounds))}</td>'
+                for status, value, bounds in cells
+            ]
+        )
+    )
 
 
 def borehole_id(site: str, borehole: str) -> str:
@@ -101,4 +121,6 @@ class Pages:
             ],
             sheets=sheets,
             drawn=self.charts == "all",
+            figure_rows=_figure_rows,
+            step_cells=_step_cells,
         )

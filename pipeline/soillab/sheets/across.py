@@ -1,5 +1,6 @@
 """Labels with their values beside them: single figures, and tables whose trials run across the sheet."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from soillab.sheets.grid import Cell
 from soillab.sheets.labels import Match
 from soillab.sheets.numbers import is_missing, is_value, sieve_size
 from soillab.sheets.pairs import is_aside, pairs, quantity, unit_in
+from soillab.sheets.units import parse_unit
 
 REACH = 8  # empty cells between a label and its value
 
@@ -97,6 +99,8 @@ def _read_figures(sheet: Sheet, line: Line) -> int:
             continue
         text = str(cell).lstrip(":= ")
         same = any(match.field == line.matches[0].field for match in sheet.label(cell)) and not line.values
+        if line.values and sheet.label(cell) and not is_missing(cell) and not parse_unit(str(cell)):
+            break
         if unit_in(cell) and is_aside(cell):
             unit = unit_in(cell) if not unit or unit.soft else unit
         elif is_value(cell) or (_is_slip(text) and not sheet.label(cell) and not pairs(text, sheet.vocabulary)):
@@ -145,9 +149,9 @@ def _read_names(sheet: Sheet, line: Line) -> int:
                 break
         line.values[column], end = cell, column
     names = [str(value) for value in line.values.values()]
-    if own != "test_type" and not all(len(name) < 4 or any(map(str.isdigit, name)) for name in names):
-        if own != "treatment" or len(names) < 2 or not is_value(sheet.grid.at(line.row + 1, end)):
-            line.values, end = dict(list(line.values.items())[:1]), min(line.values)
+    alike = own == "test_type" or all(len(name) < 4 or any(map(str.isdigit, name)) for name in names)
+    if not alike and not (own == "treatment" and is_value(sheet.grid.at(line.row + 1, end))):
+        line.values, end = dict(list(line.values.items())[:1]), min(line.values)  # the rest is some other label
     below = sheet.free(line.row + 1, line.column)
     strip = sheet.label(sheet.free(line.row, line.column + 1)) or sheet.label(sheet.grid.at(line.row, line.column - 1))
     if (
@@ -166,17 +170,17 @@ def _read_names(sheet: Sheet, line: Line) -> int:
 def _groups(sheet: Sheet, lines: list[Line], headings: list[Heading]) -> Iterator[list[Line]]:
     """Split the lines of one column at headings, at a label that comes again, and at gaps between unlike lines."""
     group: list[Line] = []
+    rows = [each.top for each in headings]
     for line in lines:
         if group:
             last = group[-1]
-            right = max(*line.values, line.column, line.column)
-            headed = any(last.row < each.top <= line.row and each.left <= right for each in headings[-200:] or headings)
-            headed = headed or any(last.row < each.top <= line.row and each.left <= right for each in headings[:-200])
+            right = max([line.column, *line.values])
+            between = headings[bisect_right(rows, last.row) : bisect_right(rows, line.row)]
+            headed = any(each.left <= right for each in between)
             gap = any(sheet.grid.at(row, line.column) is None for row in range(last.row + 1, line.row))
             wide = [each for each in group if len(each.values) > 1]
             alike = bool(wide) and len(line.values) > 1 and min(line.values) == min(wide[-1].values)
-            again = line.numeric and any(each.key == line.key for each in group)
-            again = again or (line.identity and any(each.key == line.key for each in group))
+            again = (line.numeric or line.identity) and any(each.key == line.key for each in group)
             if headed or again or (gap and not alike) or line.row - last.row > 6:
                 # A table that starts again takes along the trial numbers and names just above it.
                 start = len(group)
@@ -185,7 +189,7 @@ def _groups(sheet: Sheet, lines: list[Line], headings: list[Heading]) -> Iterato
                     and not headed
                     and not gap
                     and start
-                    and not any(each.key == group[start - 1].key for each in [line])
+                    and group[start - 1].key != line.key
                     and (not group[start - 1].numeric or _leads(group, start - 1, line))
                 ):
                     start -= 1

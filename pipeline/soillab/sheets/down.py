@@ -30,11 +30,13 @@ def down_tables(sheet: Sheet) -> Iterator[Block]:
     """Find each table from the first label in it that has a figure beneath and none beside it."""
     for row, column, text in sheet.texts():
         first = _first_figure(sheet, row, column)
-        if first is None or is_value(text) or _is_pair(sheet, row, column):
+        if first is None or is_value(text) or _is_pair(sheet, row, column) or quantity(text, sheet.vocabulary):
             continue
         stack = [cell for r in range(row, first) if isinstance(cell := sheet.free(r, column), str)]
         titles = _is_title(sheet, text) or sum(cell is not None for cell in sheet.grid.rows[row]) == 1
-        if titles and len(stack) > 1 and not all(map(is_aside, stack[1:])):
+        # A name and its value, such as `Direction | horizontal`, may stand right above a table.
+        titles |= _is_name_and_value(sheet, row, column) or _is_name_and_value(sheet, row, column - 1)
+        if titles and any(not is_aside(each) or (len(each) > 2 and sheet.label(each)) for each in stack[1:]):
             continue
         matches = _match_stack(sheet, stack, None)
         axis = any(sheet.vocabulary.fields[match.field].matrix == "axis" for match in matches)
@@ -52,10 +54,20 @@ def _is_title(sheet: Sheet, cell: Cell) -> bool:
     return not wording.units and ("test" in wording.words or "sieve" not in wording.words)
 
 
+def _is_name_and_value(sheet: Sheet, row: int, column: int) -> bool:
+    matches, value = sheet.label(sheet.free(row, column)), sheet.free(row, column + 1)
+    labels = sum(sheet.vocabulary.numeric(sheet.label(cell)) for cell in sheet.grid.rows[row]) if matches else 0
+    return bool(matches) and not labels and value is not None and not sheet.label(value)
+
+
 def _first_figure(sheet: Sheet, row: int, column: int) -> int | None:
     """The row of the first figure beneath a header, past units, sub-headers and a row that numbers the columns."""
-    for below in range(row + 1, row + HEADER_ROWS + 3):
+    gap = False
+    for below in range(row + 1, min(row + HEADER_ROWS + 3, len(sheet.grid.rows))):
         cell = sheet.free(below, column)
+        if gap and isinstance(cell, str) and not is_value(cell) and (not is_aside(cell) or sheet.label(cell)):
+            return None  # a header of its own, past an empty row
+        gap = gap or not any(each is not None for each in sheet.grid.rows[below])
         if is_value(cell) and not is_aside(cell) and not _numbers_columns(sheet, below):
             return below
         if isinstance(cell, str) and not is_value(cell) and (_is_pair(sheet, below, column) or len(cell) > 60):
@@ -74,14 +86,17 @@ def _figure_beside(sheet: Sheet, row: int, column: int) -> bool:
     for right in range(column + 1, column + 5):
         cell = sheet.free(row, right)
         if not is_aside(cell) or (sheet.label(cell) and not unit_in(cell)):
-            return is_value(cell)
+            above = [sheet.label(sheet.free(row - up, right)) for up in (1, 2)]  # a sieve that heads a column is none
+            return is_value(cell) and not any(
+                match.field == "passing" and not match.key for each in above for match in each
+            )
     return False
 
 
 def _is_pair(sheet: Sheet, row: int, column: int) -> bool:
     """Whether a cell is a label that has, or awaits, a value to its right."""
     cell = sheet.free(row, column)
-    if not isinstance(cell, str) or is_value(cell):
+    if not isinstance(cell, str) or is_value(cell) or is_missing(cell):
         return False
     beside = sheet.free(row, column + 1)
     if cell.endswith(":") or pairs(cell, sheet.vocabulary) or (isinstance(beside, str) and beside[0] in ":="):
@@ -137,7 +152,8 @@ def _table(sheet: Sheet, row: int, column: int, first: int, axis: bool) -> Itera
     left, right = (_edge(sheet, row, first, column, step) for step in (-1, 1))
     top = row - 1 if _spans_above(sheet, row, left, right) else row
     headers = _headers(sheet, top, first, left, right)
-    keyed = keyed_columns(sheet, {h.column: h.texts for h in headers}, top, first, column) if axis else None
+    texts, own = {h.column: h.texts for h in headers}, headers[column - left].matches
+    keyed = keyed_columns(sheet, texts, own, top, first, column) if axis else None
     if keyed is None:
         if _figure_beside(sheet, row, column):
             return
@@ -150,6 +166,7 @@ def _table(sheet: Sheet, row: int, column: int, first: int, axis: bool) -> Itera
         ):
             first -= 1
         right = headers[-1].column
+        headers = _headers(sheet, top, first, left, right)
         if sum(bool(header.matches) for header in headers) < 2:
             return
     numeric = {h.column for h in headers if sheet.vocabulary.numeric(h.matches)} | set(keyed.keys if keyed else ())
@@ -212,8 +229,8 @@ def _spans_above(sheet: Sheet, row: int, left: int, right: int) -> bool:
     if not cells or any(_is_pair(sheet, row - 1, c) or is_value(cell) for c, cell in cells):
         return False
     matches = sheet.label(cells[0][1])
-    if len(cells) > 1 and matches and not sheet.vocabulary.numeric(matches) and not sheet.label(cells[1][1]):
-        return False  # a name and its value
+    if _is_name_and_value(sheet, row - 1, cells[0][0]):
+        return False
     if any(quantity(cell, sheet.vocabulary) for _, cell in cells):
         return False
     return len(cells) > 1 or cells[0][0] > left or any(sheet.vocabulary.fields[m.field].keyed for m in matches)

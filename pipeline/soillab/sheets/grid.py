@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from typing import TypeAlias
 
 from soillab.errors import Unreadable
@@ -108,6 +109,7 @@ def _closed_up(used: list[int]) -> list[int]:
     return numbers
 
 
+@lru_cache(maxsize=8192)
 def cell_name(row: int, column: int) -> str:
     """`K23` for row 23, column 11."""
     letters = ""

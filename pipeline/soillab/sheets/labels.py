@@ -165,7 +165,7 @@ class Vocabulary:
             extra = wording.symbols | {word for word in wording.words - explained if _is_symbol(word) or word == "mass"}
             if name in IDENTITY and (extra or wording.unknown or any(not each.soft for each in units)):
                 return None
-            return None if "mass" in extra else Match(name, size, None)
+            return None if "mass" in extra or wording.words & _QUALIFIERS else Match(name, size, None)
         others = (["divisions"] if field.counts else []) + (["clock"] if field.kind in ("time", "date") else [])
         fits = [each for each in units if any(map(each.measures, [field.dimension, *others]))]
         fits.sort(key=lambda each: (each.soft and len(each.spelling) == 1, each.measures("divisions")))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from soillab.sheets.blocks import Block, Position, Run, Sheet
 from soillab.sheets.grid import Cell
 from soillab.sheets.labels import Match
-from soillab.sheets.numbers import is_value, minutes, typed
+from soillab.sheets.numbers import is_missing, is_value, minutes, typed
 from soillab.sheets.pairs import is_aside, quantity, unit_in
 
 
@@ -20,10 +20,13 @@ class Keyed(NamedTuple):
     row_column: int
 
 
-def keyed_columns(sheet: Sheet, texts: dict[int, list[str]], top: int, first: int, column: int) -> Keyed | None:
+def keyed_columns(
+    sheet: Sheet, texts: dict[int, list[str]], matches: tuple[Match, ...], top: int, first: int, column: int
+) -> Keyed | None:
     """The columns to the right of an axis that are headed by figures of another axis, if there are any."""
     vocabulary, right = sheet.vocabulary, max(texts)
-    own = _axes(sheet, " ".join(texts[column]))
+    own = tuple(match for match in matches if vocabulary.fields[match.field].matrix == "axis")
+    own = own or _axes(sheet, " ".join(texts[column]))
     candidates = []
     for row in range(first - 1, max(top - 4, -1), -1):
         cells = {c: cell for c in range(column + 1, right + 1) if (cell := sheet.free(row, c)) is not None}
@@ -33,9 +36,10 @@ def keyed_columns(sheet: Sheet, texts: dict[int, list[str]], top: int, first: in
             for c, cell in cells.items()
             if c in named or _is_key(cell)
         }
-        again = [c for c in texts if c > min(keys, default=right) and _axes(sheet, " ".join(texts[c]))[:1] == own[:1]]
-        if len(keys) < 2 or any(c not in keys and _is_key(sheet.free(first, c)) for c in again):
+        heads = [match.field for c in keys for match in sheet.label(" ".join(texts.get(c, [])))]
+        if len(keys) < 2 or any(match.field in heads for match in own):  # the axis again: tables side by side
             continue
+        keys = _with_unreadable(sheet, keys, texts, row, first, column)
         start = min(keys)
         beside = [sheet.free(row, c) for c in range(start - 1, max(column - 3, -1), -1)]
         above = [sheet.free(r, c) for r in range(row - 1, max(row - 3, -1), -1) for c in range(start, right + 1)]
@@ -66,6 +70,19 @@ def keyed_columns(sheet: Sheet, texts: dict[int, list[str]], top: int, first: in
     return min(candidates, key=lambda keyed: keyed.key_matches[0].field != "stress", default=None)
 
 
+def _with_unreadable(
+    sheet: Sheet, keys: dict[int, tuple[Cell, Position]], texts: dict[int, list[str]], row: int, first: int, column: int
+) -> dict[int, tuple[Cell, Position]]:
+    """The keys, and those of columns among them that have readings under an empty or mistyped head."""
+    spanned = not any(isinstance(sheet.free(row - 1, c), str) for c in keys) and sheet.free(row - 1, min(keys) - 1)
+    for c in range(max(min(keys) - bool(spanned), column + 1), max(texts) + 1):
+        head = sheet.free(row, c)
+        named = sheet.label(head) and not is_missing(head)
+        if c not in keys and not named and sum(is_value(sheet.free(first + down, c)) for down in range(4)) > 2:
+            keys[c] = (head, (row, c))
+    return dict(sorted(keys.items()))
+
+
 def _is_key(cell: Cell) -> bool:
     return is_value(cell) and not is_aside(cell)
 
@@ -80,7 +97,7 @@ def _axes(sheet: Sheet, text: str) -> tuple[Match, ...]:
                 for match in vocabulary.match(word, unit):
                     fitting = match.unit or not any(each.field != match.field and each.unit for each in found.values())
                     if vocabulary.fields[match.field].matrix == "axis" and fitting and "root" not in wording.words:
-                        found.setdefault(match.field, match)
+                        found[match.field] = match if match.unit else found.get(match.field, match)
     own = [match for match in vocabulary.match(text) if vocabulary.fields[match.field].matrix == "axis"]
     return tuple(own or found.values())
 

@@ -29,7 +29,9 @@ def _pair(text: str, vocabulary: Vocabulary) -> Pair | None:
         matches = vocabulary.match(label)
         if vocabulary.numeric(matches):
             value = text[signs[-1].end() :].strip()
-            return (label, matches, value) if is_value(value) else None
+            figure = typed(value)  # in `Step 3: 50 kPa` the figure is no step
+            stress = figure and figure.unit and not any(vocabulary.fields[match.field].unit for match in matches)
+            return (label, matches, value) if is_value(value) and not (stress and quantity(value, vocabulary)) else None
         return (label, matches, value) if matches and value else None
     if (digit := re.search(r"\s(?=-?\s?\d|[A-Z]{1,4}[-. ]?\d)", masked)) and not is_value(text):
         label, value = text[: digit.start()].strip(), text[digit.end() :].strip()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from soillab.sheets.batch import Batch
-from soillab.sheets.blocks import Block, Sheet
+from soillab.sheets.blocks import Block, Position, Sheet
 from soillab.sheets.claims import Claim, claims
 from soillab.sheets.figures import SheetFigures
 from soillab.sheets.form import IDENTITY, Form
@@ -18,6 +18,7 @@ from soillab.sheets.record import Record, Table
 from soillab.soil.results import Finding, Place, Sample, Severity
 
 MOST_PROBLEMS = 20  # findings for one column; a logger's file could give a hundred thousand
+UNREAD_ROWS = 4
 
 
 @dataclass
@@ -134,9 +135,13 @@ def _account_for(source: str, page: Page, used: bool, any_used: bool, reading: R
     labelled = [
         (at, text)
         for at, text in unknown
-        if any(is_value(grid.at(at[0] + down, at[1] + along)) for down, along in ((1, 0), (0, 1), (0, 2)))
+        if any(
+            is_value(grid.at(at[0] + down, at[1] + along)) and len(text) > 2 for down, along in ((1, 0), (0, 1), (0, 2))
+        )
     ]
-    if not used:
+    if used:
+        reading.findings += _unread(sheet, place, labelled)
+    else:
         known = sorted(
             {run.matches[0].field for block in page.blocks for run in block.runs} - {*IDENTITY, "remark", "trial"}
         )
@@ -148,3 +153,21 @@ def _account_for(source: str, page: Page, used: bool, any_used: bool, reading: R
         severity: Severity = "error" if not any_used else "warning" if figures > 5 else "info"
         cell = grid.cell(*labelled[0][0]) if labelled else ""
         reading.findings.append(Finding(severity, "unrecognised_sheet", message, place._replace(cell=cell)))
+
+
+def _unread(sheet: Sheet, place: Place, labelled: list[tuple[Position, str]]) -> list[Finding]:
+    """On a sheet that is otherwise read: a table of figures is a warning, and single unknown labels are a note."""
+    grid, run = sheet.grid, []
+    advice = "`soillab inspect` shows what was read; add wording under [labels] in batch.toml."
+    for row, cells in enumerate(grid.rows[:2000]):
+        figures = [column for column in range(len(cells)) if is_value(sheet.free(row, column))]
+        unlabelled = not any(isinstance(cell, str) and not is_value(cell) for cell in cells[: max(figures, default=0)])
+        run = [*run, (row, figures[0])] if len(figures) > 1 and unlabelled else []
+        if len(run) == UNREAD_ROWS:
+            at = place._replace(cell=grid.cell(*run[0]))
+            return [Finding("warning", "unrecognised_sheet", f"the table of figures here was not read. {advice}", at)]
+    if not labelled:
+        return []
+    listed = ", ".join(f"“{text[:40]}”" for _, text in labelled[:8])
+    at = place._replace(cell=grid.cell(*labelled[0][0]))
+    return [Finding("info", "unknown_label", f"figures under {listed} were not used. {advice}", at)]

@@ -13,6 +13,11 @@ from soillab.errors import Undetermined
 Array: TypeAlias = NDArray[np.float64]
 
 
+def _total(values: Array) -> float:
+    """The sum. For the handful of points in a construction, Python's is several times quicker than numpy's."""
+    return float(sum(values.tolist()) if len(values) < 40 else values.sum())
+
+
 class Point(NamedTuple):
     """A point of a construction. On a log axis, x is log10 of the quantity."""
 
@@ -43,13 +48,13 @@ class Line(NamedTuple):
         count = len(x)
         if count < 2:
             raise Undetermined("a line needs two points")
-        mean_x = float(x.sum()) / count
+        mean_x = _total(x) / count
         offset = x - mean_x
         spread = float(offset @ offset)
         if spread <= 1e-24:
             raise Undetermined("a line needs two different points")
         slope = float(offset @ y) / spread
-        return Line(slope, float(y.sum()) / count - slope * mean_x)
+        return Line(slope, _total(y) / count - slope * mean_x)
 
     def at(self, x: float) -> Point:
         return Point(x, self.intercept + self.slope * x)

@@ -89,9 +89,7 @@ def _fill(work: Work, tables: Database, published: Published) -> None:
         tables.add_findings(each.findings)
         tables.insert("design", each.rows)
     published.content = [replace(each, rows=[], findings=[]) for each in studies]
-    published.keys += [key for header in dossiers.headers.values() for key in [header.key]] + [
-        group.key for group in dossiers.groups
-    ]
+    published.keys += [header.key for header in dossiers.headers.values()] + [group.key for group in dossiers.groups]
 
 
 def _studies(work: Work, ground: Ground, keys: dict[Sample, str], published: Published) -> list[Study]:

@@ -1,4 +1,4 @@
-"""The Luigi tasks: ingest, validate, interpret, consolidate, chart, finish.
+"""The Luigi tasks: ingest, validate, interpret, join, consolidate, chart, finish.
 
 A task is complete when its entry is in the cache. A bad sheet is a result, not a failed task.
 """
@@ -121,9 +121,25 @@ class Interpret(FileStage):
             self.work.header(file)
 
 
-class Consolidate(Stage):
+class Join(Stage):
+    """Brings together the tests of one part of the samples, whichever files they came from."""
+
+    part: Any = luigi.IntParameter()
+    parts: Any = luigi.IntParameter()
+
     def requires(self) -> list[luigi.Task]:
         return [self.clone(Interpret, group=group) for group in self.work.groups]
+
+    def make(self) -> None:
+        dossiers = Dossiers(self.work)
+        for group in dossiers.groups[self.part :: self.parts]:
+            if not self.work.cache.has(group.key):
+                dossiers.of(group)
+
+
+class Consolidate(Stage):
+    def requires(self) -> list[luigi.Task]:
+        return [self.clone(Join, part=part, parts=self.work.parts) for part in range(self.work.parts)]
 
     def make(self) -> Published:
         with self._publishing():
@@ -166,7 +182,7 @@ class Finish(Consolidate):
     def requires(self) -> list[luigi.Task]:
         work = self.work
         slow = work.settings.run.charts == "all" or work.settings.report.pdf
-        parts = min(max(len(work.plan.files) // (4 if slow else 200), 2), 16 if slow else 4)
+        parts = min(max(len(work.plan.files) // 4, 2), 16) if slow else work.parts
         return [
             self.clone(Consolidate),
             self.clone(ChartSummary),
@@ -181,6 +197,7 @@ class Finish(Consolidate):
             *(work.group_key(stage, group) for stage in ("ingest", "validate", "interpret") for group in work.groups),
         }
         keys.update(work.stage_key(stage, file) for stage in ("validate", "header") for file in work.plan.files)
+        keys.update(task.key for task in self.clone(Consolidate).requires())
         for task in self.requires():
             if (published := work.cache.get(task.key)) is None:
                 raise InputChanged("the cache")

@@ -24,6 +24,7 @@ STAGES = {
     "Ingest": "ingest",
     "Validate": "validate",
     "Interpret": "interpret",
+    "Join": "consolidate",
     "Consolidate": "consolidate",
     "ChartSamples": "chart",
     "ChartSummary": "chart",

@@ -82,6 +82,11 @@ class Work:
             groups[zlib.crc32(file.source.encode()) % count].append(file)
         return dict(sorted(groups.items()))
 
+    @property
+    def parts(self) -> int:
+        """How many tasks share the work on the samples. Each must first list them all, so they are few."""
+        return 1 if len(self.plan.files) < FILES_A_TASK else 2 if len(self.plan.files) < 2000 else 4
+
     def group_key(self, stage: str, group: int) -> str:
         files = self.groups[group]
         rest = (

@@ -27,11 +27,11 @@ def delimited(data: bytes, limits: Limits) -> Iterator[Grid]:
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t")
     rows: list[list[Cell]] = []
+    swallowed_rows = re.compile(rf"\n.*\d{re.escape(separator)}.*\n.*\d{re.escape(separator)}")
     try:
         for row in reader:
-            if reader.line_num > len(rows) + 1 and any(cell.count("\n") > 1 and separator in cell for cell in row):
-                if any(re.search(rf"\d\n.*\d{re.escape(separator)}", cell) for cell in row):
-                    raise Unreadable(f"a quotation mark on row {len(rows) + 1} is never closed")
+            if reader.line_num > len(rows) + 2 and any(map(swallowed_rows.search, row)):
+                raise Unreadable(f"a quotation mark on row {len(rows) + 1} is never closed")
             rows.append([cell.strip() or None for cell in row])
     except csv.Error as reason:
         raise Unreadable(f"row {len(rows) + 1}: {reason}") from None
@@ -45,8 +45,9 @@ def _separator(text: str) -> str:
     best = max("\t;|", key=counts.__getitem__)
     if counts[best] and counts[best] >= 0.5 * counts[","]:
         return best
-    spaced = sum(bool(re.search(r"\d +-?\d", line)) for line in lines)
-    return " " if spaced > sum(bool(re.search(r"\D,|,\D|,\d+,", line)) for line in lines) and spaced > 1 else ","
+    figure = r"-?\d+(?:[.,]\d+)?"
+    spaced = sum(bool(re.search(rf"(?:^|\s){figure}\s+{figure}(?:\s|$)", line)) for line in lines)
+    return " " if spaced > max(sum(bool(re.search(r"\D,|,\D|,[\d.]+,", line)) for line in lines), 1) else ","
 
 
 def _aligned(lines: list[str]) -> list[list[Cell]]:

@@ -55,7 +55,9 @@ def _sort_trials(record: Record) -> dict[str, list[tuple[Table, Array]]]:
     for table in record.tables:
         if not (table.anchor or (has_tins(table) and table.sheet == record.place.sheet)):
             continue
-        measure = next((name for name in ("blows", "penetration") if table.has(name)), None)
+        measure = next(
+            (name for name in ("blows", "penetration") if table.has(name) or table.every(name, "mean")), None
+        )
         readings = _readings(table, measure) if measure else np.full(len(table), np.nan)
         headed = any(column.field in ("blows", "penetration") for column in table.columns)
         kinds = []
@@ -87,7 +89,7 @@ def _sort_trials(record: Record) -> dict[str, list[tuple[Table, Array]]]:
 
 def _readings(table: Table, measure: str) -> Array:
     """Blows or mean penetration of each tin. Tins in equal sets, with a figure for the first of each, all share it."""
-    columns = np.array([column.values for column in table.every(measure) + table.every(measure, "mean")])
+    columns = np.array([column.values for column in table.every(measure, "mean") or table.every(measure)])
     readings = np.nansum(columns, axis=0) / np.isfinite(columns).sum(axis=0)
     given = np.flatnonzero(np.isfinite(readings))
     sets = np.unique(np.diff(given))

@@ -48,12 +48,9 @@ def _sizes(record: Record, table: Table) -> Array:
 
 def _dry_mass(record: Record, table: Table) -> Figure | None:
     mass = record.figure("total_mass", near=table) or record.figure("dry_mass", near=table)
-    if (
-        mass is None
-        and (wet := record.figure("wet_mass", near=table))
-        and (w := initial_water_content(record)) is not None
-    ):
-        return Figure.of(wet / (1 + w / 100), wet.place)
+    if mass is None and (wet := record.figure("wet_mass", near=table)):
+        water = initial_water_content(record) or record.borrow("water_content")
+        return water and Figure.of(wet / (1 + water / 100), wet.place, doubts=water.doubts)
     return mass
 
 
@@ -85,7 +82,7 @@ def _grading(record: Record, whole: Table, table: Table, size: Array, above: Gra
     elif table.has("cumulative_percent_retained"):
         passing = 100 - table["cumulative_percent_retained"]
     else:
-        passing = 100 - table["percent_retained"] * 0 - np.nancumsum(table["percent_retained"])
+        passing = np.where(np.isnan(table["percent_retained"]), np.nan, 100 - np.nancumsum(table["percent_retained"]))
     rows = np.flatnonzero(np.isfinite(passing) & (size > 0))
     if not len(rows):
         raise Rejected("no sieve has a mass or a percentage.", table.place())

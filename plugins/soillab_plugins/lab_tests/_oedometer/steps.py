@@ -157,11 +157,17 @@ def _steps(record: Record, table: Table) -> Iterator[Written]:
         ]
         time = np.full(len(table), np.nan)
     else:
-        stress = _filled_down(stress)
+        stress = stress if table.series else _filled_down(stress)
         groups = np.split(np.arange(len(table)), _step_starts(table, number, stress, time, stamps))
     last_time = None
     for rows in groups:
-        load = float(np.nanmedian(stress[rows])) if np.isfinite(stress[rows]).any() else 0.0 if rows[0] == 0 else np.nan
+        load = (
+            float(np.nanmedian(stress[rows]))
+            if np.isfinite(stress[rows]).any()
+            else 0.0
+            if rows.tolist() == [0]
+            else np.nan
+        )
         read = rows[np.isfinite(reading[rows])]
         if len(read) and np.isfinite(load):
             elapsed = _elapsed(
@@ -169,7 +175,7 @@ def _steps(record: Record, table: Table) -> Iterator[Written]:
             )
             last_time = time[read[-1]]
             yield Written(load, elapsed, reading[read], read, table, column, resolution)
-        elif (len(read) or load > 0) and np.isfinite(reading[rows[-1] :]).any():
+        elif len(read) or (load > 0 and np.isfinite(reading[rows[-1] :]).any()):
             message = f"this step has no {'load' if len(read) else 'reading'}, and was left out. Later steps are numbered without it."
             record.warn("missing_value", message, table.place(column, rows))
 

@@ -1,0 +1,121 @@
+"""Numbers, units and labels as people write them, and what happens where they can be read two ways."""
+
+from datetime import datetime
+
+import pytest
+from pytest import approx
+
+from helpers import command, write
+from soillab.sheets.numbers import dates, minutes, sieve_size
+from soillab.sheets.units import conversion, parse_unit
+
+CURVE = "Height (mm) | 20\ne0 | 1\n |\n{} | {}\n25 | 10\n50 | 30\n100 | 100"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [('15"', 0.25), ("2,25'", 2.25), ("1' 30\"", 1.5), ("1:30:00", 90), ("24:00", 1440), ("1 jam 5 menit", 65)],
+)
+def test_times(text, expected):
+    assert minutes(text) == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "mm"),
+    [("No. 200", 0.075), ("#4", 4.75), ('3/4"', 19), ("1 1/2 in", 37.5), ("⅜ in", 9.5), ("63 µm", 0.063), ("Pan", 0)],
+)
+def test_sieves(text, mm):
+    assert sieve_size(text) == approx(mm)
+
+
+@pytest.mark.parametrize("text", ["17 Agustus 2023", "Kamis, 17 Agt '23", "August 17, 2023", "2023-08-17"])
+def test_dates(text):
+    assert dates(text) == (datetime(2023, 8, 17),)
+
+
+@pytest.mark.parametrize(
+    ("unit", "to", "factor"),
+    [
+        ("10⁻³ cm", "mm", 0.01),
+        ("x 0,002 mm", "mm", 0.002),
+        ("1/100 mm", "mm", 0.01),
+        ("kg/cm²", "kPa", 98.0665),
+        ("psf", "kPa", 0.04788),
+        ("cm²/det", "m2/yr", 3155.76),
+    ],
+)
+def test_units(unit, to, factor):
+    assert conversion(parse_unit(unit), to)[0] == approx(factor, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "line", "parameter", "where", "expected"),
+    [
+        (
+            CURVE.format("Stress", "Settlement (0.01 mm)"),
+            "A5",
+            'stress_unit = "kPa"',
+            "void_ratio",
+            {"stress_kpa": 100},
+            0.9,
+        ),
+        (
+            CURVE.format("Stress (kPa)", "Settlement"),
+            "B5:B7",
+            "dial_division_mm = 0.01",
+            "void_ratio",
+            {"step": 3},
+            0.9,
+        ),
+        ("Sample | S1\nPreconsolidation pressure (kPa) | 1,250\nLL | 40", "B2", 'decimal = "."', "pc", {}, 1250),
+        (
+            "Height (mm) | 20\n |\nStress (kPa) | Settlement (mm)\n25 | 0.5\n50 | 0.2\n100 | 0.3",
+            "B4:B6",
+            'movement = "per_step"',
+            "strain",
+            {"step": 3},
+            5,
+        ),
+    ],
+)
+def test_an_ambiguity_names_its_cell_and_the_line_that_settles_it(lab, sheet, cell, line, parameter, where, expected):
+    asked = lab(sheet)
+    finding = asked.found("ambiguous_value").iloc[0]
+    assert (finding.cell, line.split()[0] in finding.message) == (cell, True)
+    assert "ok" not in asked.rows(parameter).status.values
+    settled = lab({"a.csv": sheet, "batch.toml": line})
+    assert (settled.said(), settled.value(parameter, **where)) == ([], approx(expected))
+
+
+def test_thousands_follow_the_sheet(lab):
+    done = lab("Total dry mass (g) | 2.000\n |\nSieve (mm) | Retained (g)\n4,75 | 1.000\n0,075 | 500,5\nPan | 499,5")
+    assert done.passing() == approx({4.75: 50, 0.075: 24.98}, abs=0.011)
+
+
+def test_own_labels_and_facts_hold_for_the_folders_below_and_the_sheet_wins(lab):
+    sheet = "{}\nMA | 10 | 10\nMB | 36 | 36\nMC3 | 30 | 30"
+    batch = 'site = "North"\n[labels]\ntare = ["MA"]\nwet_and_tare = ["MB"]\ndry_and_tare = ["MC3"]'
+    done = lab(
+        {
+            "batch.toml": batch,
+            "x/a.csv": sheet.format("Borehole | B1"),
+            "x/b.csv": sheet.format("Site | South").replace("36", "38"),
+        }
+    )
+    assert done.samples[["site", "water_content"]].values.tolist() == [["North", 30], ["South", 40]]
+    assert done.found("assumed_value").source.tolist() == ["x/a.csv"]
+
+
+def test_a_wrong_batch_key_is_an_error_and_casts_doubt(lab):
+    done = lab({"batch.toml": "lever_ration = 10", "a.csv": "Liquid limit | 50"})
+    assert "`lever_ratio`" in done.found("bad_batch").message.iloc[0]
+    assert done.row("liquid_limit")[["sample", "status"]].tolist() == ["a", "doubtful"]
+
+
+def test_inspect_shows_cells_and_what_was_passed_over(tmp_path):
+    write(tmp_path / "a.csv", "Borehole | B1\nLiquid limit (%) | 50\nColour index | 7")
+    shown = command("inspect", "a.csv", cwd=tmp_path).stdout
+    assert [line.split()[:3] for line in shown.splitlines() if line.startswith("  B2")] == [
+        ["B2", "liquid_limit", "50"]
+    ]
+    assert "Colour index" in shown.split("Passed over")[1]
