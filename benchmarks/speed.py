@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -49,8 +50,10 @@ def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
 
 
 def batch(folder: Path, seeds: range) -> None:
-    for name in write_batch(folder, seeds):
-        os.utime(folder / name, (1e9, 1e9))
+    with ProcessPoolExecutor(2) as pool:
+        for known in pool.map(partial(write_batch, folder), (seeds[::2], seeds[1::2])):
+            for name in known:
+                os.utime(folder / name, (1e9, 1e9))
 
 
 def run(folder: Path, watch_memory: bool = False) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The command line. Nothing heavy is imported before a command needs it."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -57,6 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The arrays are small, and the cores are better spent on worker processes.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(100_000, 50, 100)  # results are many small objects without cycles
     try:
         if arguments.command in ("run", "watch"):
             return _run(arguments) if arguments.command == "run" else _watch(arguments)

@@ -19,8 +19,10 @@ def combine(results: Sequence[Result], prefer: str = "") -> Result | None:
         return None
     best = min(answered, key=lambda each: (each.method != prefer, each.method == REPORTED, each.status != "ok"))
     repeats = [result for result in answered if result.method == best.method]
+    if best.method == REPORTED:  # a figure printed for the whole sample goes before those of its specimens
+        repeats = [result for result in repeats if not result.specimen] or repeats
     if len(repeats) == 1:
-        return best
+        return repeats[0]
     values = [result.value for result in repeats if result.value is not None]
     doubts = [result.note for result in repeats if result.status == "doubtful"]
     doubts += ["repeats disagree"] if len({result.text for result in repeats}) > 1 else []

@@ -155,7 +155,7 @@ def sieve_size(cell: Cell) -> float | None:
     if text.strip(". ") in _PAN:
         return 0.0
     if both := re.fullmatch(r"(.+?)\s*\((.+)\)", text):
-        return sieve_size(both[2]) or sieve_size(both[1])
+        return (sieve_size(both[2]) or sieve_size(both[1])) if re.fullmatch(rf"{SIEVE}|\d+", both[1]) else None
     if not re.fullmatch(SIEVE, text):
         return None
     if fraction := _FRACTION.match(text):

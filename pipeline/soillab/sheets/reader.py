@@ -36,12 +36,14 @@ def read_grids(source: str, grids: list[Grid], vocabulary: Vocabulary, batch: Ba
     pages = [Page(sheet, find_blocks(sheet), SheetFigures(sheet.grid, batch)) for sheet in sheets]
     identities, forms = Identities(source, pages), vocabulary.forms
     tables: dict[str, dict[tuple[Sample, str], list[Table]]] = defaultdict(lambda: defaultdict(list))
+    taken = set()
     for page, claims_by_block in zip(pages, claims([page.blocks for page in pages], forms)):
         for block, block_claims in zip(page.blocks, claims_by_block):
             rows = None
             for claim in block_claims:
                 if table := _table(source, page, block, claim):
                     rows = rows or identities.rows(page, block)
+                    taken.add(id(block))
                     for key, indices in rows.items():
                         tables[claim.test][key].append(table if len(rows) == 1 else table.rows(indices))
     reading = Reading(findings=list(dict.fromkeys(identities.findings)))
@@ -50,6 +52,18 @@ def read_grids(source: str, grids: list[Grid], vocabulary: Vocabulary, batch: Ba
     used = {table.sheet for record in reading.records for table in record.tables}
     for page in pages:
         _account_for(source, page, page.sheet.grid.name in used, bool(used), reading)
+        for block in page.blocks if page.sheet.grid.name in used else ():
+            if id(block) not in taken and len(block) >= UNREAD_ROWS and not block.ags_group:
+                labels = ", ".join(f"“{run.label}”" for run in block.runs[:6])
+                place = Place(source, page.sheet.grid.name, page.sheet.grid.cell(block.top, block.left))
+                reading.findings.append(
+                    Finding(
+                        "warning",
+                        "unrecognised_sheet",
+                        f"no test is made of {labels}, so this table was not used.",
+                        place,
+                    )
+                )
     if not used and not any(finding.severity == "error" for finding in reading.findings):
         message = "it holds no test that soillab reads." if any(grid.rows for grid in grids) else "it is empty."
         reading.findings.append(Finding("error", "unrecognised_sheet", message, Place(source)))

@@ -37,7 +37,9 @@ def build(final: Finish, url: str | None, new_files: int, progress: Progress | N
     load = new_files * (6 if work.settings.run.charts == "all" else 1) + len(work.plan.files) / 50
     workers = work.settings.run.workers or (min(os.cpu_count() or 1, 8) if load >= FILES_FOR_WORKERS else 1)
     if new_files:
-        import soillab.sheets.validation  # noqa: F401 (imported once here rather than in every forked task)
+        import soillab.sheets.validation  # noqa: F401 (done once here rather than in every forked task)
+
+        work.registry.vocabulary(work.plan.files[0].batch)
     FAILURES.clear()
     report = _reporter(final, progress)
     for attempt in count():

@@ -21,7 +21,7 @@ from soillab.soil.results import Finding
 from soillab.tasks.cache import Cache, engine_key, key_of
 from soillab.tasks.plan import STATE, InputFile, Plan
 
-FILES_A_TASK = 32
+FILES_A_TASK = 64
 MOST_GROUPS = 64  # Luigi's scheduling is quadratic in the number of tasks
 METHODS = ("preconsolidation", "consolidation_rate")
 
@@ -76,7 +76,7 @@ class Work:
     @cached_property
     def groups(self) -> dict[int, list[InputFile]]:
         """The files in groups that stay the same as others come and go."""
-        count = min(1 << (len(self.plan.files) // FILES_A_TASK).bit_length(), MOST_GROUPS)
+        count = min(max(1 << (len(self.plan.files) // FILES_A_TASK).bit_length(), self.parts), MOST_GROUPS)
         groups = defaultdict(list)
         for file in self.plan.files:
             groups[zlib.crc32(file.source.encode()) % count].append(file)
@@ -85,7 +85,7 @@ class Work:
     @property
     def parts(self) -> int:
         """How many tasks share the work on the samples. Each must first list them all, so they are few."""
-        return 1 if len(self.plan.files) < FILES_A_TASK else 2 if len(self.plan.files) < 2000 else 4
+        return 1 if len(self.plan.files) < 16 else 2 if len(self.plan.files) < 2000 else 4
 
     def group_key(self, stage: str, group: int) -> str:
         files = self.groups[group]

@@ -10,8 +10,9 @@ from soillab_plugins.consolidation_rate._log_slope import steepest
 def log_time(step: LoadStep) -> Estimate:
     """cv [m2/yr] from t50, halfway between the zero from t and 4t and the meeting of the two tangents."""
     first, last = step.window(0.15, 0.55)
-    times = np.geomspace(first, max(first, last / 4), 3)
-    d0 = float(np.mean(2 * step.at(times) - step.at(4 * times)))
+    latest = max(first, last / 4)
+    times = np.array([first, math.sqrt(first * latest), latest])
+    d0 = float((2 * step.at(times) - step.at(4 * times)).sum()) / len(times)
     inflection, tangent = steepest(step)
     tail = step.secondary
     d100 = tangent.meets(tail)

@@ -130,7 +130,7 @@ class _Site:
         tests = {key: found for key, found in specimens.items() if (1, "strain", "") in found}
         names = [name for _, name in tests]
         for number, ((_, name), found) in enumerate(tests.items(), 1):
-            name = name if names.count(name) == 1 else f"{name} {number}".strip()
+            name = name if name and names.count(name) == 1 else f"{name} {number}".strip()
             whole = {key: found.get((None, key, sample["pc_method"] if key == "pc" else "")) for key in CONG}
             values = {key: each and each["value"] for key, each in whole.items()} | {"sigma_v0": sample["sigma_v0"]}
             values["remark"] = "; ".join(
