@@ -132,7 +132,7 @@ def yield_stress(folder: Path, scale: float) -> Iterator[Row]:
         curve = data.Data(frame, sigmaV=30, reloading=False, secondUnloading=False)
         curve.compressionIdx()
         curve.recompressionIdx()
-        calls = [
+        calls: list[tuple[Any, dict[str, int]]] = [
             (each, {})
             for each in (
                 casagrande.Casagrande,

@@ -50,9 +50,19 @@ def test_aashto(soil, name, uncapped, capped):
 
 def test_the_middle_of_each_usda_class():
     middles = {
-        "sand": (92, 3), "loamy sand": (82, 6), "sandy loam": (65, 10), "loam": (42, 18), "silt loam": (20, 15), "silt": (7, 6),
-        "sandy clay loam": (60, 27), "clay loam": (32, 34), "silty clay loam": (10, 34), "sandy clay": (52, 42), "silty clay": (7, 47), "clay": (20, 60),
-    }  # fmt: skip
+        "sand": (92, 3),
+        "loamy sand": (82, 6),
+        "sandy loam": (65, 10),
+        "loam": (42, 18),
+        "silt loam": (20, 15),
+        "silt": (7, 6),
+        "sandy clay loam": (60, 27),
+        "clay loam": (32, 34),
+        "silty clay loam": (10, 34),
+        "sandy clay": (52, 42),
+        "silty clay": (7, 47),
+        "clay": (20, 60),
+    }
     assert [texture(*each) for each in middles.values()] == list(middles)
 
 

@@ -75,7 +75,10 @@ def test_awkward_names_pass_the_checker_and_stay_text(lab):
 
 
 def test_layers_and_soil_models(lab):
-    sheet = "Borehole | Depth (m) | Cc | Cs | e0\nB1 | 1 | 0.4 | 0.05 | 1.5\nB1 | 3 | 0.5 | 0.05 | 1.5\nB2 | 2 | 0.6 | 0.05 | 1.5\nB2 | 9 | 0.1 | 0.01 | 0.6"
+    sheet = (
+        "Borehole | Depth (m) | Cc | Cs | e0\nB1 | 1 | 0.4 | 0.05 | 1.5\nB1 | 3 | 0.5 | 0.05 | 1.5\n"
+        "B2 | 2 | 0.6 | 0.05 | 1.5\nB2 | 9 | 0.1 | 0.01 | 0.6"
+    )
     done = lab(sheet, '[[layer]]\nname = "Soft clay"\ntop_m = 0.0\nbase_m = 5.0')
     layers = json.loads((done.out / "exports" / "layers.json").read_text("utf-8"))
     assert [layer["layer"] for layer in layers] == ["Soft clay", "B2"]
@@ -94,7 +97,10 @@ def test_layers_and_soil_models(lab):
 
 
 def test_layers_follow_the_ags_strata(lab):
-    groups = '"GROUP","GEOL"\n"HEADING","LOCA_ID","GEOL_TOP","GEOL_BASE","GEOL_DESC"\n"DATA","B1","0","2","Soft brown CLAY"\n"DATA","B1","2","5","Fibrous PEAT"\n'
+    groups = (
+        '"GROUP","GEOL"\n"HEADING","LOCA_ID","GEOL_TOP","GEOL_BASE","GEOL_DESC"\n'
+        '"DATA","B1","0","2","Soft brown CLAY"\n"DATA","B1","2","5","Fibrous PEAT"\n'
+    )
     groups += '"GROUP","LNMC"\n"HEADING","LOCA_ID","SAMP_TOP","LNMC_MC"\n"DATA","B1","1","40"\n"DATA","B1","3","400"\n'
     with (lab(groups.encode(), suffix=".ags").out / "exports" / "layers.csv").open(encoding="utf-8") as file:
         assert [(row["layer"], row["mean"]) for row in csv.DictReader(file)] == [("CLAY", "40.0"), ("PEAT", "400.0")]

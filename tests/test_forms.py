@@ -12,7 +12,10 @@ from helpers import rows_of
 both = pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 TEST = generate(3)
 DRY = round(2.7 / (1 + TEST.e0) * np.pi * 63.5**2 / 4 * 20 / 1000, 3)
-HEAD = f"Consolidation test\nBorehole | BH-1\nDepth (m) | 3\nHeight (mm) | 20\nDiameter (mm) | 63.5\nGs | 2.7\nDry mass (g) | {DRY}\n |\n"
+HEAD = (
+    "Consolidation test\nBorehole | BH-1\nDepth (m) | 3\nHeight (mm) | 20\nDiameter (mm) | 63.5\nGs | 2.7\n"
+    f"Dry mass (g) | {DRY}\n |\n"
+)
 TIMES = [0.0, *MINUTES.tolist()]
 
 
@@ -118,7 +121,10 @@ Catatan: NP = non plastis
 
 @both
 def test_a_form_for_each_sample_down_one_sheet(lab, suffix):
-    form = "WATER CONTENT\nBorehole: {}\nDepth: {}\nTin no. | 1 | 2\nMass of tin (g) | 10 | 10\nTin + wet soil (g) | {w} | {w}\nTin + dry soil (g) | 30 | 30\n |\n"
+    form = (
+        "WATER CONTENT\nBorehole: {}\nDepth: {}\nTin no. | 1 | 2\nMass of tin (g) | 10 | 10\n"
+        "Tin + wet soil (g) | {w} | {w}\nTin + dry soil (g) | 30 | 30\n |\n"
+    )
     done = lab(
         form.format("A1", "2.0 m", w=34) + form.format("A1", "4.0 m", w=36) + form.format("A2", "", w=38), suffix=suffix
     )
@@ -202,7 +208,8 @@ def test_grading_that_runs_across(lab, suffix):
 @both
 def test_summary_with_a_column_for_each_sample(lab, suffix):
     done = lab(
-        "Borehole | | BH1 | BH1 | BH2\nDepth | m | 1 | 3 | 1\nMoisture content | % | 30 | 35 | 40\nLiquid limit | % | 50 | 55 | 60",
+        "Borehole | | BH1 | BH1 | BH2\nDepth | m | 1 | 3 | 1\nMoisture content | % | 30 | 35 | 40\n"
+        "Liquid limit | % | 50 | 55 | 60",
         suffix=suffix,
     )
     assert done.samples[["borehole", "depth_m", "water_content", "liquid_limit"]].values.tolist() == [

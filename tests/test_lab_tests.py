@@ -11,7 +11,10 @@ from helpers import Lab, command, settle
 from soillab.soil import water
 
 TEST = "Borehole | B1\nDepth (m) | 2\n"
-HYDROMETER = "Hydrometer type | 152H\nDry mass (g) | 50\nSplit sieve | No. 10\n |\nTime (min) | Temperature (°C) | Hydrometer reading | Composite correction\n2 | 20 | 45 | 5\n60 | 20 | 25 | 5"
+HYDROMETER = (
+    "Hydrometer type | 152H\nDry mass (g) | 50\nSplit sieve | No. 10\n |\n"
+    "Time (min) | Temperature (°C) | Hydrometer reading | Composite correction\n2 | 20 | 45 | 5\n60 | 20 | 25 | 5"
+)
 
 
 @pytest.mark.parametrize(
@@ -99,7 +102,8 @@ def test_permeability_both_ways_corrected_to_20_degrees(lab):
 
 def test_density_by_ring(lab):
     done = lab(
-        "Bulk density\nGs | 2.7\nRing volume (cm3) | 100\n |\nMass of ring (g) | 50 | 50\nRing + wet soil (g) | 230 | 230\nRing + dry soil (g) | 185 | 185"
+        "Bulk density\nGs | 2.7\nRing volume (cm3) | 100\n |\nMass of ring (g) | 50 | 50\n"
+        "Ring + wet soil (g) | 230 | 230\nRing + dry soil (g) | 185 | 185"
     )
     names = ("bulk_density", "dry_density", "e0", "porosity", "saturation")
     assert [done.value(name) for name in names] == approx([1.8, 1.35, 1.0, 50, 90])
@@ -111,8 +115,8 @@ def test_compaction_peak_and_zero_air_voids(lab):
         for w in (10, 12, 14, 17, 20)
     )
     sheet = (
-        "Proctor compaction\nGs | {}\nMass of mould (g) | 4000\nVolume of mould (cm3) | 1000\n |\nMould + wet soil (g) | Tare (g) | Wet + tare (g) | Dry + tare (g)"
-        + rows
+        "Proctor compaction\nGs | {}\nMass of mould (g) | 4000\nVolume of mould (cm3) | 1000\n |\n"
+        "Mould + wet soil (g) | Tare (g) | Wet + tare (g) | Dry + tare (g)" + rows
     )
     done = lab(sheet.format(2.7))
     assert (done.said(), done.value("optimum_water_content"), done.value("max_dry_density")) == (
@@ -130,10 +134,17 @@ def test_cbr_with_its_origin_corrected(lab):
     assert done.value("cbr") == approx(100 * 2.54 / 13.34)
 
 
-@pytest.mark.parametrize(("ground", "parameter", "expected"), [
-    ("Drainage path (m) | 3", "field_cv", 4 * 9 * 3.6525 / math.pi**2),
-    ("Drain spacing (m) | 1.5\nDrain pattern | triangle\nDrain diameter (mm) | 66", "field_ch", 3.6525 * 1.575**2 * (math.log(1575 / 66) - 0.75) / 8),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("ground", "parameter", "expected"),
+    [
+        ("Drainage path (m) | 3", "field_cv", 4 * 9 * 3.6525 / math.pi**2),
+        (
+            "Drain spacing (m) | 1.5\nDrain pattern | triangle\nDrain diameter (mm) | 66",
+            "field_ch",
+            3.6525 * 1.575**2 * (math.log(1575 / 66) - 0.75) / 8,
+        ),
+    ],
+)
 def test_settlement_plate(lab, ground, parameter, expected):
     rows = "".join(
         f"\n{date(2024, 1, 1) + timedelta(day)} | {800 * (math.exp(-day / 100) - 1):.1f}" for day in range(0, 211, 7)

@@ -80,7 +80,10 @@ def test_no_knee_is_never_a_confident_number(lab):
 
 
 def test_peat_and_a_specimen_that_swells_first(lab):
-    swelling = "Height (mm) | 20\ne0 | 1\n |\nStress (kPa) | Dial (mm)\n0 | 5\n12 | 5.3\n25 | 5.25\n50 | 5.2\n100 | 5.15\n200 | 4.15\n400 | 3.15\n100 | 3.25"
+    swelling = (
+        "Height (mm) | 20\ne0 | 1\n |\nStress (kPa) | Dial (mm)\n0 | 5\n12 | 5.3\n25 | 5.25\n50 | 5.2\n"
+        "100 | 5.15\n200 | 4.15\n400 | 3.15\n100 | 3.25"
+    )
     done = lab({"peat.csv": curve([2, 4, 8, 16, 32, 64, 128, 32], pc=16, cc=7, cs=0.8, e0=15), "swell.csv": swelling})
     assert done.rows("pc", method="parallel_rebound").value.tolist() == approx([16, 100], rel=0.01)
     assert done.value("void_ratio", sample="swell", step=1) == approx(1.03)
@@ -199,7 +202,10 @@ virgin = [1, 2]
 
 @pytest.mark.parametrize("pick", ["virgin_kpa = [400, 1600]", "leave_out_steps = [5, 6]"])
 def test_a_picked_virgin_range_sets_cc(lab, pick):
-    sheet = "Stress (kPa) | Void ratio\n0 | 2\n12.5 | 1.99\n25 | 1.98\n50 | 1.97\n100 | 1.95\n200 | 1.5\n400 | 1.4\n800 | 1.25\n1600 | 1.1"
+    sheet = (
+        "Stress (kPa) | Void ratio\n0 | 2\n12.5 | 1.99\n25 | 1.98\n50 | 1.97\n100 | 1.95\n200 | 1.5\n400 | 1.4\n"
+        "800 | 1.25\n1600 | 1.1"
+    )
     done = lab({"a.csv": sheet, "picks.toml": f"[[pick]]\n{pick}"})
     expected = 0.15 / math.log10(2) if "virgin" in pick else 0.7 / math.log10(8)
     assert done.row("cc")[["value", "automatic"]].tolist() == approx([expected, 0.45 / math.log10(2)])

@@ -19,7 +19,10 @@ from soillab.settings import Settings, default_config
 SHEET = sheet(generate(2), "B1", 2.0)
 CONFIG = '[plugins]\nfolders = ["mine"]\n'
 METHOD = "from soillab.plugin import *\n@preconsolidation_method(title='Mine')\ndef {}(curve):\n    {}\n"
-CASE = 'water_table_m = 0.0\ndrainage = "top"\n[[layer]]\nthickness_m = 4.0\nfrom = {}\n[load]\nkind = "uniform"\npressure_kpa = 300.0'
+CASE = (
+    'water_table_m = 0.0\ndrainage = "top"\n[[layer]]\nthickness_m = 4.0\nfrom = {}\n[load]\nkind = "uniform"\n'
+    "pressure_kpa = 300.0"
+)
 REGISTRY = Registry(Settings())
 NEEDS_A_FILE = ("lab_test", "file_format")
 EVERY_KIND = '''

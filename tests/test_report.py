@@ -20,7 +20,8 @@ def out(tmp_path_factory):
     (folder / "konsolidasi_2.xlsx").unlink()
     write(
         folder / "more.csv",
-        f"Borehole | Depth (m) | Treatment | LL | PL\n{NAME} | 2 | | 9 | 8\n{NAME} | 2 | lime | 45 | 25\n../x | 10 | | 60 | 30",
+        f"Borehole | Depth (m) | Treatment | LL | PL\n{NAME} | 2 | | 9 | 8\n{NAME} | 2 | lime | 45 | 25\n"
+        "../x | 10 | | 60 | 30",
     )
     return Lab(folder, folder.parent / "out", charts="all", pdf=True).out
 

@@ -21,7 +21,10 @@ from helpers import COMMAND, ROOT, Lab, command, copy_example, settle, tables_of
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs process groups and resource limits")
 RUN = ["run", "in", "--out", "out", "--charts", "none"]
-SPAWN = "import multiprocessing, sys\nfrom soillab.cli import main\nif __name__ == '__main__':\n    multiprocessing.set_start_method('spawn')\n    sys.exit(main())"
+SPAWN = (
+    "import multiprocessing, sys\nfrom soillab.cli import main\nif __name__ == '__main__':\n"
+    "    multiprocessing.set_start_method('spawn')\n    sys.exit(main())"
+)
 # A plugin that marks the moment, and waits there for as long as a file says so.
 GATE = """
 import os, pathlib, time

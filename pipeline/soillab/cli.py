@@ -131,7 +131,8 @@ def _run(arguments: argparse.Namespace, only_news: bool = False) -> int:
     if not arguments.quiet:
         print(f"Files     {counts['files']} ({counts['worked_on']} read anew), in {done.seconds:.1f} s")
         print(
-            f"Samples   {counts['samples']} ({counts['new']} new, {counts['removed']} removed; {counts['changed']} values changed)"
+            f"Samples   {counts['samples']} ({counts['new']} new, {counts['removed']} removed; "
+            f"{counts['changed']} values changed)"
         )
         print(f"Results   {counts['results']}; design cases: {counts['design_cases']}")
         print(f"Findings  errors: {counts['errors']}, warnings: {counts['warnings']}, notes: {counts['notes']}")

@@ -12,7 +12,7 @@ from soillab.plugin.registry import Registry
 from soillab.settings import DEFAULT_CONFIG, Settings, default_config, load_settings
 from soillab.sheets.batch import BATCH_FILE, Batch, batch_key, read_batch
 from soillab.sheets.blank import write_blank
-from soillab.sheets.record import Column
+from soillab.sheets.table import Column
 from soillab.sheets.validation import validate
 from soillab.soil.results import Finding
 

@@ -19,51 +19,69 @@ class Section(BaseModel):
 
 
 class RunSettings(Section):
-    charts: Literal["none", "summary", "all"] = Field("all", description="none, summary (across samples) or all")
-    workers: int = Field(0, ge=0, description="Processes; 0 takes one for each core when there is enough work")
-    settle_seconds: float = Field(1.0, ge=0, description="A file that changes within this time is still being copied")
+    charts: Literal["none", "summary", "all"] = Field(
+        default="all", description="none, summary (across samples) or all"
+    )
+    workers: int = Field(default=0, ge=0, description="Processes; 0 takes one for each core when there is enough work")
+    settle_seconds: float = Field(
+        default=1.0, ge=0, description="A file that changes within this time is still being copied"
+    )
 
 
 class Limits(Section):
-    file_mb: float = Field(200.0, gt=0, description="Largest file")
-    unpacked_mb: float = Field(1000.0, gt=0, description="Largest workbook once unzipped")
-    cells: int = Field(10_000_000, gt=0, description="Most cells in one file")
+    file_mb: float = Field(default=200.0, gt=0, description="Largest file")
+    unpacked_mb: float = Field(default=1000.0, gt=0, description="Largest workbook once unzipped")
+    cells: int = Field(default=10_000_000, gt=0, description="Most cells in one file")
 
 
 class Checks(Section):
-    printed_pct: float = Field(0.5, ge=0, description="Printed against worked-out figure, beyond rounding, % of it")
-    water_content_spread_pct: float = Field(10.0, gt=0, description="Range of repeated tins, % of their mean")
-    water_content_spread_floor: float = Field(2.6, ge=0, description="A range below this many points always passes")
-    specific_gravity_spread: float = Field(0.06, gt=0, description="Range of repeated specific gravities")
-    repeat_spread_pct: float = Field(30.0, gt=0, description="Range of any other repeats, % of their mean")
-    saturation_pct: float = Field(102.0, ge=100, description="Highest saturation put down to rounding")
-    sieve_loss_pct: float = Field(2.0, gt=0, description="Mass lost or gained in sieving, % of the specimen")
-    grading_rise_pct: float = Field(2.0, ge=0, description="Rise of a hydrometer curve toward the fine end, points")
-    stray_reading_pct: float = Field(4.0, gt=0, description="Reading out of sequence, % of the step's movement")
-    pc_disagreement: float = Field(2.0, gt=1, description="Highest over lowest p'c among the methods")
-    cv_disagreement: float = Field(4.0, gt=1, description="Highest over lowest cv among the methods, on one step")
-    widest_bounds: float = Field(3.0, gt=1, description="A p'c or cv whose high over low exceeds this is doubtful")
-    cc_estimate_factor: float = Field(2.0, gt=1, description="Measured Cc against the nearest correlation")
+    printed_pct: float = Field(
+        default=0.5, ge=0, description="Printed against worked-out figure, beyond rounding, % of it"
+    )
+    water_content_spread_pct: float = Field(default=10.0, gt=0, description="Range of repeated tins, % of their mean")
+    water_content_spread_floor: float = Field(
+        default=2.6, ge=0, description="A range below this many points always passes"
+    )
+    specific_gravity_spread: float = Field(default=0.06, gt=0, description="Range of repeated specific gravities")
+    repeat_spread_pct: float = Field(default=30.0, gt=0, description="Range of any other repeats, % of their mean")
+    saturation_pct: float = Field(default=102.0, ge=100, description="Highest saturation put down to rounding")
+    sieve_loss_pct: float = Field(default=2.0, gt=0, description="Mass lost or gained in sieving, % of the specimen")
+    grading_rise_pct: float = Field(
+        default=2.0, ge=0, description="Rise of a hydrometer curve toward the fine end, points"
+    )
+    stray_reading_pct: float = Field(default=4.0, gt=0, description="Reading out of sequence, % of the step's movement")
+    pc_disagreement: float = Field(default=2.0, gt=1, description="Highest over lowest p'c among the methods")
+    cv_disagreement: float = Field(
+        default=4.0, gt=1, description="Highest over lowest cv among the methods, on one step"
+    )
+    widest_bounds: float = Field(
+        default=3.0, gt=1, description="A p'c or cv whose high over low exceeds this is doubtful"
+    )
+    cc_estimate_factor: float = Field(default=2.0, gt=1, description="Measured Cc against the nearest correlation")
 
 
 class Methods(Section):
-    pc: str = Field("casagrande", description="The p'c and OCR shown in `samples`")
-    cv: str = Field("taylor", description="The cv, t50, t90 and k shown in `samples`")
-    second_pc: str = Field("parallel_rebound", description="Drawn beside the first on each curve and in the comparison")
-    second_cv: str = Field("asaoka", description="Set against the first in the comparison")
-    cc_estimate: str = Field("terzaghi_peck", description="The correlation shown in `samples`")
-    stress_kpa: float = Field(0.0, ge=0, description="Stress at which `samples` gives cv and mv; 0 is just past p'c")
+    pc: str = Field(default="casagrande", description="The p'c and OCR shown in `samples`")
+    cv: str = Field(default="taylor", description="The cv, t50, t90 and k shown in `samples`")
+    second_pc: str = Field(
+        default="parallel_rebound", description="Drawn beside the first on each curve and in the comparison"
+    )
+    second_cv: str = Field(default="asaoka", description="Set against the first in the comparison")
+    cc_estimate: str = Field(default="terzaghi_peck", description="The correlation shown in `samples`")
+    stress_kpa: float = Field(
+        default=0.0, ge=0, description="Stress at which `samples` gives cv and mv; 0 is just past p'c"
+    )
 
 
 class Report(Section):
-    language: Literal["en", "id"] = Field("en", description="en or id, for the report, charts and workbook")
-    units: Literal["si", "kgcm2", "us"] = Field("si", description="si, kgcm2 or us. The database stays SI")
-    pdf: bool = Field(False, description="Also write a one-page PDF sheet for each test")
+    language: Literal["en", "id"] = Field(default="en", description="en or id, for the report, charts and workbook")
+    units: Literal["si", "kgcm2", "us"] = Field(default="si", description="si, kgcm2 or us. The database stays SI")
+    pdf: bool = Field(default=False, description="Also write a one-page PDF sheet for each test")
 
 
 class Plugins(Section):
-    folders: list[str] = Field([], description="Folders of single-file plugins, relative to this file")
-    disabled: list[str] = Field([], description="Plugins to leave out, by the name in `soillab plugins`")
+    folders: list[str] = Field(default=[], description="Folders of single-file plugins, relative to this file")
+    disabled: list[str] = Field(default=[], description="Plugins to leave out, by the name in `soillab plugins`")
 
 
 class Layer(Section):

@@ -19,7 +19,7 @@ from soillab.design.drains import (
     required_discharge,
     well_resistance,
 )
-from soillab.design.profile import Profile
+from soillab.design.profile import Profile, Slices
 from soillab.design.settlement import secondary_strain, surcharge_ratio
 from soillab.soil.results import Severity
 
@@ -71,7 +71,7 @@ class Calculation:
         for depth in self.case.depths_m:
             yield Row().of("initial_effective_stress", profile.initial(np.array([depth]))[0], "kPa", depth_m=depth)
             yield Row().of("stress_increase", profile.increase(np.array([depth]))[0], "kPa", depth_m=depth)
-        kinds = {
+        kinds: dict[str, list[tuple[Slices, float | None]]] = {
             "immediate_settlement": [(part, profile.immediate(part)) for part in profile.slices],
             "primary_settlement": [(part, profile.primary(part)) for part in self.clay],
             "primary_settlement_mv": [
@@ -87,7 +87,8 @@ class Calculation:
                 1 + part.layer.e0
             ):
                 raise CaseError(
-                    f"layer[{part.number}]: the load would squeeze out nearly all of its voids; check its stresses and Cc"
+                    f"layer[{part.number}]: the load would squeeze out nearly all of its voids; "
+                    "check its stresses and Cc"
                 )
 
     @property
@@ -188,7 +189,10 @@ class Calculation:
             )
             self.problems.append(("error", "unreachable_target", message))
         elif shortfall(WIDEST_SPACING) <= 0:
-            message = f"drains.target_days: {target:g} % is reached in {days:g} days with drains over {WIDEST_SPACING:g} m apart, or none"
+            message = (
+                f"drains.target_days: {target:g} % is reached in {days:g} days with drains over "
+                f"{WIDEST_SPACING:g} m apart, or none"
+            )
             self.problems.append(("info", "unreachable_target", message))
         else:
             spacing = brentq(shortfall, closest, WIDEST_SPACING, xtol=1e-4)

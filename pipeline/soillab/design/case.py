@@ -115,7 +115,7 @@ class Load(Section):
     @property
     def pressure(self) -> float:
         if self.kind == "railway":
-            return talbot_pressure(*(getattr(self, key) for key in _RAILWAY), self.rail_seat_coefficient)
+            return talbot_pressure(**{key: getattr(self, key) for key in (*_RAILWAY, "rail_seat_coefficient")})
         return self.height_m * self.unit_weight if self.kind == "embankment" else self.pressure_kpa
 
     @property

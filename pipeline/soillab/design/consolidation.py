@@ -22,7 +22,10 @@ Drainage = Literal["top", "bottom", "both"]
 
 
 class Stratum(NamedTuple):
-    """A compressible layer. Only the ratios of `mv` matter. Layers that do not touch drain into the gap between them."""
+    """A compressible layer.
+
+    Only the ratios of `mv` matter. Layers that do not touch drain into the gap between them.
+    """
 
     top: float
     base: float
@@ -59,7 +62,9 @@ class Consolidation:
         return self._remaining(np.zeros(1), time)[..., 0] - left / sum(each.weights.sum() for each in self.systems)
 
     def excess_pressure(self, days: float, depth: ArrayLike) -> Array:
-        """Excess pore pressure, in the unit of the initial pressure; averaged between the drains, where there are any."""
+        """Excess pore pressure, in the unit of the initial pressure; averaged between the drains, where there
+        are any.
+        """
         z = np.atleast_1d(np.asarray(depth, dtype=float))
         return np.sum(
             [each.shapes(z) @ self._remaining(each.rates, np.asarray(float(days))) for each in self.systems], axis=0

@@ -43,5 +43,8 @@ def required_discharge(kh: float, length: float) -> float:
 
 
 def blanket_thickness(inflow: float, half_width: float, permeability: float) -> float:
-    """The sand blanket [m] that holds the water mound, by Dupuit. `inflow` is the rate of settlement, in the unit of k."""
+    """The sand blanket [m] that holds the water mound, by Dupuit.
+
+    `inflow` is the rate of settlement, in the unit of k.
+    """
     return half_width * math.sqrt(inflow / permeability)

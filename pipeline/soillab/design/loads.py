@@ -1,4 +1,6 @@
-"""Loaded areas. Each gives the share of its pressure that reaches a depth [m], under its centre or `offset` across it."""
+"""Loaded areas. Each gives the share of its pressure that reaches a depth [m], under its centre or `offset`
+across it.
+"""
 
 import math
 from dataclasses import dataclass
@@ -63,11 +65,11 @@ class Embankment:
 
     def boussinesq(self, depth: Array) -> Array:
         """Osterberg (1957): the two halves, each the difference of two triangular loads."""
-        z, total = np.maximum(depth, _SURFACE), 0.0
+        z, total = np.maximum(depth, _SURFACE), np.zeros(np.shape(depth))
         for side in (1, -1):
             top = self.crest / 2 + side * self.offset
             total += ((top + self.slope) * np.arctan2(top + self.slope, z) - top * np.arctan2(top, z)) / self.slope
-        return np.asarray(total) / np.pi
+        return total / np.pi
 
     def two_to_one(self, depth: Array) -> Array:
         return Strip(self.crest + self.slope, self.offset).two_to_one(depth)

@@ -55,7 +55,8 @@ class Profile:
             saturated = layer.saturated_unit_weight or moist
             if saturated <= self.case.water_unit_weight and self.tops[number] > self.water_table:
                 raise CaseError(
-                    f"layer[{number}].unit_weight: below the water table it must exceed that of water; give the total weight"
+                    f"layer[{number}].unit_weight: below the water table it must exceed that of water; "
+                    "give the total weight"
                 )
             weights.append((layer.thickness_m, moist, saturated))
         return weights
@@ -91,7 +92,9 @@ class Profile:
         return self.pressure * spread(np.maximum(depth - load.excavation_m, 0)) * (depth >= load.excavation_m)
 
     def yield_stress(self, part: Slices, initial: Array) -> Array:
-        """A p'c from a sample is a point of the layer, so it is not taken to mean under-consolidation elsewhere in it."""
+        """A p'c from a sample is a point of the layer, so it is not taken to mean under-consolidation elsewhere
+        in it.
+        """
         layer, stated = part.layer, self.case.layer[part.number - 1].pc_kpa
         if layer.pc_kpa:
             return np.full_like(initial, stated) if stated else np.maximum(initial, layer.pc_kpa)

@@ -92,7 +92,8 @@ def _pairs(case: Case, registry: Registry) -> list[tuple[str, str]]:
             name for name in (*getattr(case, key), *(pair[index] for pair in case.pairs)) if name not in installed
         ]:
             raise CaseError(
-                f"{'pairs' if case.pairs else key}: there is no method `{unknown[0]}`; choose from {', '.join(installed)}"
+                f"{'pairs' if case.pairs else key}: there is no method `{unknown[0]}`; "
+                f"choose from {', '.join(installed)}"
             )
         first = preferred.cv if index else preferred.pc
         chosen[key] = getattr(case, key) or sorted(installed, key=lambda name: name != first)
@@ -206,7 +207,10 @@ def _work_out(case: Case, results: list[list[Result] | None], blank: Row, done: 
 
 
 def _governing(rows: list[Row]) -> list[Row]:
-    """For how many samples or boreholes each pair gives the most settlement, and the longest time. Ties count for each."""
+    """For how many samples or boreholes each pair gives the most settlement, and the longest time.
+
+    Ties count for each.
+    """
     counts = []
     pairs = dict.fromkeys(row[:3] for row in rows)
     last = max((row.degree_pct or 0 for row in rows if row.quantity == "time_to_degree"), default=None)

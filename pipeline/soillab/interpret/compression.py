@@ -116,8 +116,8 @@ class Specimen:
                 cv, found = self._ask(method, step, others, blank, doubts)
                 yield cv
                 if found.estimate and cv.value == found.estimate.value:
-                    for name, value in found.estimate.extras:
-                        yield cv._replace(parameter=name, value=float(value), low=None, high=None, automatic=None)
+                    for name, extra in found.estimate.extras:
+                        yield cv._replace(parameter=name, value=float(extra), low=None, high=None, automatic=None)
                 if cv.value and step.mv and step.mv > 0:
                     factor = step.mv / 1000 * water.UNIT_WEIGHT / (MINUTES_A_YEAR * 60)
                     value, low, high, automatic = (

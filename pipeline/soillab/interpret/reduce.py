@@ -121,4 +121,6 @@ def figures_digest(record: Record) -> tuple[str, int]:
     digest = hashlib.sha256(record.test.encode())
     for name, key, values in sorted(figures, key=lambda each: (each[0], each[1] or 0)):
         digest.update(f"{name} {key}".encode() + np.sort(values).astype(np.float32).tobytes())
-    return digest.hexdigest()[:20], len(np.unique(np.concatenate([values[:50] for _, _, values in figures] or [[]])))
+    return digest.hexdigest()[:20], len(
+        np.unique(np.concatenate([values[:50] for _, _, values in figures] or [np.empty(0)]))
+    )

@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 from soillab.interpret.ground import Fact, ground_facts, in_situ_stress
 from soillab.interpret.reduce import Outcome, figures_digest
-from soillab.soil.results import Finding, Place, Result, Sample, Stratum
+from soillab.soil.results import REPORTED, Finding, Place, Result, Sample, Stratum
 
 ENOUGH_FIGURES = 5  # fewer than this many can be alike by chance
 
 
 class Entry(NamedTuple):
-    """What must be known of a test to place it, without its readings. It is number `position` of its file's outcomes."""
+    """What must be known of a test to place it, without its readings.
+
+    It is number `position` of its file's outcomes.
+    """
 
     file_key: str
     position: int
@@ -30,7 +33,8 @@ class Entry(NamedTuple):
 
 def entry(file_key: str, position: int, outcome: Outcome) -> Entry:
     record = outcome.record
-    raw = bool(outcome.tests) or any(each.method != "reported" for each in (*outcome.results, *outcome.gradings))
+    methods = {each.method for each in outcome.results} | {each.method for each in outcome.gradings}
+    raw = bool(outcome.tests or methods - {REPORTED})
     return Entry(
         file_key,
         position,
@@ -110,6 +114,9 @@ def _flag_copies(members: list[Member]) -> None:
     for alike in holders.values():
         for member, each in alike if len(alike) > 1 else ():
             other = next(pair for pair in alike if pair[1] is not each)
-            message = f"these figures are also given for {other[0].sample} ({other[1].place}). Check that the sheet is not a copy."
+            message = (
+                f"these figures are also given for {other[0].sample} ({other[1].place}). "
+                "Check that the sheet is not a copy."
+            )
             member.findings.append(Finding("warning", "duplicate_test", message, each.place))
             member.copied[each.place] = "the same figures are given for another sample"

@@ -21,7 +21,10 @@ JOIN_RISE = 5.0  # points by which a hydrometer curve may start above the finest
 
 @dataclass
 class Dossier:
-    """Everything known about one sample. Its `outcomes` keep their readings and plots, for the charts and the report."""
+    """Everything known about one sample.
+
+    Its `outcomes` keep their readings and plots, for the charts and the report.
+    """
 
     sample: Sample
     outcomes: list[Outcome]
@@ -147,7 +150,10 @@ def _joined(data: SampleData) -> list[Grading]:
         coarse = sieved[index]
         start = fine.passing_pct[fine.size_mm < coarse.size_mm[-1]][:1]
         if len(start) and start[0] > coarse.passing_pct[-1] + JOIN_RISE:
-            message = f"the hydrometer starts at {start[0]:.0f} %, above the {coarse.passing_pct[-1]:.0f} % that passes the finest sieve."
+            message = (
+                f"the hydrometer starts at {start[0]:.0f} %, above the {coarse.passing_pct[-1]:.0f} % that passes "
+                "the finest sieve."
+            )
             data.warn("not_monotonic", f"{message} Check its dry mass, and the sieve that it was split on.", fine)
             fine = replace(fine, doubts=(*fine.doubts, "the hydrometer starts above the finest sieve"))
         if curves[index] is coarse:

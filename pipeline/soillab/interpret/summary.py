@@ -12,7 +12,7 @@ from soillab.soil.results import Result
 def summarise(results: Sequence[Result], preferred: Mapping[str, str], stress_kpa: float = 0.0) -> dict[str, Any]:
     """By the preferred methods, repeats combined. What changes from step to step is given for one loading step."""
     whole: dict[str, list[Result]] = defaultdict(list)
-    stepped = []
+    stepped: list[Result] = []
     for result in results:
         (whole[result.parameter] if result.step is None else stepped).append(result)
     chosen = {name: found for name, each in whole.items() if (found := combine(each, preferred.get(name, "")))}

@@ -18,11 +18,12 @@ from soillab.plugin.sample import SampleData
 from soillab.settings import Limits
 from soillab.sheets.encoding import decode
 from soillab.sheets.grid import Cell, Duration, Grid, Percent, cell_name, check_cells
-from soillab.sheets.record import Column, Figure, Record, Table
+from soillab.sheets.record import Record
+from soillab.sheets.table import Column, Figure, Table
 from soillab.soil import terzaghi, water
 from soillab.soil.compression import CompressionTest
 from soillab.soil.curve import Branch, CompressionCurve
-from soillab.soil.geometry import Array, Axis, Estimate, Line, Plot, Point, Series, View
+from soillab.soil.geometry import Array, Axis, Estimate, Line, Plot, Point, Series, Shape, View
 from soillab.soil.grading import Grading
 from soillab.soil.parameters import Parameter
 from soillab.soil.results import REPORTED, Finding, Place, Result, Sample, Stratum, join_places
@@ -31,8 +32,8 @@ from soillab.soil.step import LoadStep
 __all__ = [
     "REPORTED", "Array", "Axis", "Branch", "Cell", "Column", "CompressionCurve", "CompressionTest", "Duration",
     "Estimate", "Export", "Figure", "Finding", "Grading", "Grid", "Limits", "Line", "LoadStep", "Parameter", "Percent",
-    "Place", "Plot", "Plugin", "Point", "Record", "Rejected", "Result", "Sample", "SampleData", "Series", "Stratum",
-    "Table", "Undetermined", "Unreadable", "View", "cell_name", "check", "check_cells", "classifier",
+    "Place", "Plot", "Plugin", "Point", "Record", "Rejected", "Result", "Sample", "SampleData", "Series", "Shape",
+    "Stratum", "Table", "Undetermined", "Unreadable", "View", "cell_name", "check", "check_cells", "classifier",
     "consolidation_rate_method", "correlation", "decode", "derivation", "exporter", "file_format", "join_places",
     "lab_test", "preconsolidation_method", "terzaghi", "water",
 ]  # fmt: skip

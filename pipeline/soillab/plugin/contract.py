@@ -76,7 +76,10 @@ def lab_test(title: str, form: str | Path, **about: Unpack[About]) -> Decorator:
 
 
 def preconsolidation_method(title: str, in_situ: bool = False, **about: Unpack[About]) -> Decorator:
-    """`(curve: CompressionCurve) -> Estimate` of p'c [kPa]. Raises Undetermined. `in_situ` asks for `curve.sigma_v0`."""
+    """`(curve: CompressionCurve) -> Estimate` of p'c [kPa].
+
+    Raises Undetermined. `in_situ` asks for `curve.sigma_v0`.
+    """
     return _decorator("preconsolidation", title, in_situ=in_situ, **about)
 
 

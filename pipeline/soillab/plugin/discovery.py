@@ -53,7 +53,9 @@ def discover(folders: Sequence[str]) -> Iterator[Found | Failure]:
             except (Exception, SystemExit) as error:
                 yield Failure(path.name, f"failed to import: {describe(error)}")
                 continue
-            found = [Found(plugin, path.name, _digest(_files(module_))) for plugin in _plugins(module_)]
+            found: list[Found | Failure] = [
+                Found(plugin, path.name, _digest(_files(module_))) for plugin in _plugins(module_)
+            ]
             yield from found or [Failure(path.name, "holds no plugin. Start its name with _ if it is not meant to")]
 
 

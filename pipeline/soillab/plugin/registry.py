@@ -164,7 +164,7 @@ class Registry:
                 raise CannotRun(f"{key}: there is no plugin `{unknown[0]}`; `soillab plugins` lists them")
         for key, kind in (("pc", "preconsolidation"), ("cv", "consolidation_rate")):
             choices, chosen = [bound.name for bound in self.of(kind)], getattr(settings.methods, key)
-            if key in settings.methods.model_fields_set and chosen not in names and not self.problems:
+            if chosen not in choices + settings.plugins.disabled and not self.problems:
                 raise CannotRun(f"methods.{key}: there is no method `{chosen}`; choose from {', '.join(choices)}")
         try:
             check_labels(settings.labels, self.fields, {})

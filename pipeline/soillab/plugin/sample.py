@@ -93,7 +93,7 @@ class SampleData:
             for each in parts
             if isinstance(each, Result) and each.status == "doubtful"
         ]
-        stated = (
+        stated: dict[str, Any] = (
             {"text": value}
             if isinstance(value, str)
             else {"status": "undetermined"}
@@ -101,7 +101,7 @@ class SampleData:
             else {"value": float(value)}
         )
         stated |= {"method": method, "place": join_places(each.place for each in parts)} | more
-        return Result(parameter, **stated).doubted(*doubts)  # type: ignore[arg-type]
+        return Result(parameter, **stated).doubted(*doubts)
 
     def warn(self, code: str, message: str, *about: Result | Grading, doubt: Sequence[str] = ()) -> None:
         """A warning about these results. The sample's parameters named in `doubt` become doubtful."""

@@ -37,7 +37,8 @@ class Ratio(NamedTuple):
 def side_by_side(database: sqlite3.Connection, parameter: str, methods: Sequence[str]) -> Side:
     """`pc_reload` gets a last column of true values."""
     query = (
-        "SELECT sample_id || '|' || specimen || '|' || source || '|' || coalesce(step, ''), method, value, status != 'ok', "
+        "SELECT sample_id || '|' || specimen || '|' || source || '|' || coalesce(step, ''), method, value, "
+        "status != 'ok', "
         "trim(site || ' ' || borehole), depth_m, stress_kpa FROM results WHERE parameter = ? AND value > 0"
     )
     columns, rows = {method: index for index, method in enumerate(methods)}, dict[str, list[float]]()
@@ -97,10 +98,13 @@ def treatments(database: sqlite3.Connection, methods: dict[str, str]) -> list[Tr
     if not database.execute("SELECT 1 FROM samples WHERE treatment != ''").fetchone():
         return []
     rows = database.execute(
-        "SELECT r.site, r.borehole, r.depth_m, r.parameter, r.treatment, r.method, r.value, r.status FROM results r JOIN "
-        "(SELECT site, borehole, depth_m, max(cv_stress_kpa) AS stress FROM samples GROUP BY 1, 2, 3 HAVING max(treatment) != '') s "
+        "SELECT r.site, r.borehole, r.depth_m, r.parameter, r.treatment, r.method, r.value, r.status FROM "
+        "results r JOIN "
+        "(SELECT site, borehole, depth_m, max(cv_stress_kpa) AS stress FROM samples GROUP BY 1, 2, 3 HAVING "
+        "max(treatment) != '') s "
         "ON (r.site, r.borehole) = (s.site, s.borehole) AND r.depth_m IS s.depth_m "
-        f"WHERE r.parameter IN {TREATED} AND r.value IS NOT NULL AND (r.step IS NULL OR abs(r.stress_kpa / s.stress - 1) < 0.1) ORDER BY r.rowid"
+        f"WHERE r.parameter IN {TREATED} AND r.value IS NOT NULL AND (r.step IS NULL OR abs(r.stress_kpa / "
+        "s.stress - 1) < 0.1) ORDER BY r.rowid"
     )
     repeats: dict[tuple, dict[str, list[tuple[float, bool]]]] = defaultdict(lambda: defaultdict(list))
     for *soil, parameter, treatment, method, value, status in rows:

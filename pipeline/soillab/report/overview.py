@@ -49,7 +49,8 @@ class Overview:
         order = "ORDER BY severity != 'error', severity != 'warning', rowid"
         findings = self._rows(f"SELECT * FROM findings {order} LIMIT {MOST_ROWS}")
         counts = self._rows(
-            "SELECT severity, code, count(*) AS number FROM findings GROUP BY 1, 2 ORDER BY severity != 'error', severity != 'warning', 3 DESC"
+            "SELECT severity, code, count(*) AS number FROM findings GROUP BY 1, 2 ORDER BY severity != "
+            "'error', severity != 'warning', 3 DESC"
         )
         boreholes, cases = list(self._boreholes()), list(self._cases(studies))
         names = [name for name, _ in boreholes + cases]
@@ -167,7 +168,7 @@ class Overview:
         )
         for soil, group in groupby(treated, key=lambda row: row.soil):
             rows = list(group)
-            name = display.sample(*soil, "", "")
+            name = display.sample(soil[0], soil[1], soil[2], "", "")
             soils.append(
                 (
                     name,

@@ -73,7 +73,7 @@ class Pages:
         return f"report/{name}"
 
     def sample(self, dossier: Dossier, charts: Sequence[Chart], sheets: Sequence[str]) -> str:
-        display, specimens, shown = self.display, [], set()
+        display, specimens, shown = self.display, [], set[int]()
         order = {name: index for index, name in enumerate([*display.parameters, *display.methods("pc")])}
 
         def in_order(results: Any) -> list[Any]:
@@ -102,12 +102,15 @@ class Pages:
                 *display.methods("cv"),
                 *sorted({each.method for each in own if each.step} - set(display.methods("cv"))),
             ]
-            specimens.append({
-                "test": test,
-                "whole": in_order(each for each in own if each.step is None or each.parameter == "pc_reload"),
-                "steps": [steps(own, display, plain), steps(own, display, BY_METHOD[:1], methods), steps(own, display, BY_METHOD[1:], methods)],
-                "charts": [chart for chart in charts if chart.test == number],
-            })  # fmt: skip
+            tables = [(plain, []), (list(BY_METHOD[:1]), methods), (list(BY_METHOD[1:]), methods)]
+            specimens.append(
+                {
+                    "test": test,
+                    "whole": in_order(each for each in own if each.step is None or each.parameter == "pc_reload"),
+                    "steps": [steps(own, display, *each) for each in tables],
+                    "charts": [chart for chart in charts if chart.test == number],
+                }
+            )
         return self.write(
             f"samples/{sample_id(dossier.sample)}.html",
             "sample.html",

@@ -156,7 +156,8 @@ class Panel:
             for ticks, colour in ((faint, "#ececec"), ([at for at, _ in labelled], "#d2d2d2")):
                 across = np.tile([*(y_limits if along_x else x_limits), np.nan], len(ticks))
                 lines = (np.repeat(ticks, 3), across)
-                self._line(*(lines if along_x else lines[::-1]), {"color": colour, "linewidth": 0.6}, data=True)
+                x, y = lines if along_x else lines[::-1]
+                self._line(x, y, {"color": colour, "linewidth": 0.6}, data=True)
             for at, label in labelled:
                 share = (at - limits[0]) / (limits[1] - limits[0])
                 if along_x:

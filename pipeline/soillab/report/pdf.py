@@ -158,7 +158,7 @@ class _Sheet:
     def _table(self, rows: list[list[str]]) -> None:
         width = WIDTH / max(len(rows[0]), 6)
         for index, row in enumerate(rows if self.height > FOOT + 4 * LINE else []):
-            lines = [textwrap.wrap(text, int(width * 165))[:2] for text in row]
+            lines = [textwrap.wrap(text, int(width * 135))[:2] for text in row]
             if self.height < FOOT + LINE:
                 return self._say("…", 7)
             for column, text in enumerate(lines):

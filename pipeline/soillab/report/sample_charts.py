@@ -19,6 +19,6 @@ def draw_sample(out: Path, dossier: Dossier, display: Display, picks: Sequence[P
     charts = []
     with drawing():
         for name, picture, *where in pictures:
-            charts.append(Chart(f"charts/samples/{sample_id(dossier.sample)}/{name}.png", picture.title, *where))  # type: ignore[arg-type]
+            charts.append(Chart((f"charts/samples/{sample_id(dossier.sample)}/{name}.png"), picture.title, *where))  # type: ignore[arg-type]
             save_picture(picture, display, out / charts[-1].path)
     return charts

@@ -253,7 +253,11 @@ def gradings(display: Display, curves: list[tuple[str, Array, Array]]) -> Figure
     axes = figure.add_subplot()
     if len(curves) <= FEW:
         for number, (name, size, passing) in enumerate(curves):
-            look = {"color": COLOURS[number], "marker": MARKERS[number], "dashes": DASHES[number % len(DASHES)]}
+            look: dict[str, Any] = {
+                "color": COLOURS[number],
+                "marker": MARKERS[number],
+                "dashes": DASHES[number % len(DASHES)],
+            }
             axes.plot(
                 size,
                 passing,
@@ -261,7 +265,7 @@ def gradings(display: Display, curves: list[tuple[str, Array, Array]]) -> Figure
                 linewidth=1.1,
                 label=textwrap.shorten(name, 36, placeholder="…").lstrip("_"),
                 **look,
-            )  # type: ignore[arg-type]
+            )
     else:
         lines = [np.column_stack([size, passing]) for _, size, passing in curves]
         axes.add_collection(
@@ -394,7 +398,9 @@ def treated(display: Display, rows: list[Treated]) -> Figure:
 def design_methods(
     display: Display, rows: list[tuple[str, str, float | None, float | None, bool]], degree: float
 ) -> Figure:
-    """Rows of (p'c method, cv method, settlement, days, doubtful), several to a pair where a case is run for each sample."""
+    """Rows of (p'c method, cv method, settlement, days, doubtful), several to a pair where a case is run for
+    each sample.
+    """
     names = list(dict.fromkeys(row[:2] for row in rows))
     timed = any(row[3] for row in rows)
     figure = _figure(9.0 if timed else 6.5, 1.5 + 0.32 * len(names))

@@ -22,7 +22,10 @@ class Readings(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """One row for each step: (step, stress, a (status, value, bounds) for each column, the cells). `notes` are (steps, what, why)."""
+    """One row for each step: (step, stress, a (status, value, bounds) for each column, the cells).
+
+    `notes` are (steps, what, why).
+    """
 
     columns: list[str]
     rows: list[tuple[int, str, list[tuple[str, str, str]], str]]
@@ -35,9 +38,11 @@ def readings(record: Record, display: Display, most: int) -> list[Readings]:
     for table in record.tables:
         titles, columns = [], []
         for column in (column for column in table.columns if column.filled):
-            unit = display("divisions") if column.counted else display.registry.fields[column.field].unit
-            label = column.label if column.field not in ("stress", "dial") or not table.series else column.field
-            titles.append((f"{label} [{'' if column.stamps else unit}]".removesuffix(" []"), table.place(column).cell))
+            field = display.registry.fields[column.field]
+            unit = display("divisions") if column.counted else "" if column.stamps else field.unit
+            names = (field.id if display.language == "id" else []) + field.en
+            words = [names[0], *sorted(column.tags - {"before"}), f"{column.key:g} mm" if column.key else ""]
+            titles.append((" ".join(filter(None, [*words, unit and f"({unit})"])), table.place(column).cell))
             shown = [
                 column.texts.get(row, "")
                 if value != value

@@ -25,7 +25,7 @@ from soillab.sheets.numbers import (
     sieve_size,
     typed,
 )
-from soillab.sheets.record import Column
+from soillab.sheets.table import Column
 from soillab.sheets.units import SIZES, Unit, conversion
 from soillab.soil.geometry import Array
 

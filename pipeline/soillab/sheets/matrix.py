@@ -31,7 +31,7 @@ def keyed_columns(
     for row in range(first - 1, max(top - 4, -1), -1):
         cells = {c: cell for c in range(column + 1, right + 1) if (cell := sheet.free(row, c)) is not None}
         named = {c: pair for c, cell in cells.items() if (pair := quantity(cell, vocabulary))}
-        keys = {
+        keys: dict[int, tuple[Cell, Position]] = {
             c: (named[c][2] if c in named else cell, (row, c))
             for c, cell in cells.items()
             if c in named or _is_key(cell)
@@ -89,7 +89,7 @@ def _is_key(cell: Cell) -> bool:
 
 def _axes(sheet: Sheet, text: str) -> tuple[Match, ...]:
     """The axes that a header mentions, in its order, as the load in `Dial (mm) for load (kg/cm²)`."""
-    vocabulary, found = sheet.vocabulary, {}
+    vocabulary, found = sheet.vocabulary, dict[str, Match]()
     for part in text.replace("\\", "\n").split("\n"):
         wording = vocabulary.wording(part)
         for word in sorted(wording.words - {"t", "p"} or wording.words):

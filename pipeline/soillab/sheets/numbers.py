@@ -117,7 +117,10 @@ def decimal_marks(cells: Iterable[Cell]) -> Counter[str]:
 
 
 def minutes(text: str, clock: float = 1.0) -> float | None:
-    """A time written as `1:30:00`, `2,25'`, `15"` or `1 h 30 min`. `clock` is the minutes in the second of two parts."""
+    """A time written as `1:30:00`, `2,25'`, `15"` or `1 h 30 min`.
+
+    `clock` is the minutes in the second of two parts.
+    """
     text = bare(text)
     if match := _CLOCK.fullmatch(text):
         days, hours, mins, seconds = (float((part or "0").replace(",", ".")) for part in match.groups()[:4])

@@ -14,7 +14,8 @@ from soillab.sheets.identity import Identities, Page
 from soillab.sheets.labels import Vocabulary
 from soillab.sheets.layout import find_blocks
 from soillab.sheets.numbers import is_value
-from soillab.sheets.record import Record, Table
+from soillab.sheets.record import Record
+from soillab.sheets.table import Table
 from soillab.soil.results import Finding, Place, Sample, Severity
 
 MOST_PROBLEMS = 20  # findings for one column; a logger's file could give a hundred thousand
@@ -171,7 +172,7 @@ def _account_for(source: str, page: Page, used: bool, any_used: bool, reading: R
 
 def _unread(sheet: Sheet, place: Place, labelled: list[tuple[Position, str]]) -> list[Finding]:
     """On a sheet that is otherwise read: a table of figures is a warning, and single unknown labels are a note."""
-    grid, run = sheet.grid, []
+    grid, run = sheet.grid, list[Position]()
     advice = "`soillab inspect` shows what was read; add wording under [labels] in batch.toml."
     for row, cells in enumerate(grid.rows[:2000]):
         figures = [column for column in range(len(cells)) if is_value(sheet.free(row, column))]

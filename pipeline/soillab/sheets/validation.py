@@ -9,7 +9,8 @@ import pandera.pandas as pa
 
 from soillab.sheets.form import GROUND, Field, Form
 from soillab.sheets.reader import MOST_PROBLEMS
-from soillab.sheets.record import Column, Record, Table
+from soillab.sheets.record import Record
+from soillab.sheets.table import Column, Table
 
 
 def schema(form: Form, fields: Mapping[str, Field]) -> pa.DataFrameSchema:

@@ -277,8 +277,8 @@ class CompressionCurve:
             )
         # A point is plotted no closer than its rounding, nor than a pencil line.
         play = 0.5 * self.resolution + PENCIL * float(np.ptp(self.loading.y))
-        for side in (-play, play):
-            tilt = np.where(np.isclose(self.stress, stress[first]), side, 0.0) - side / 2
+        for shift in (-play, play):
+            tilt = np.where(np.isclose(self.stress, stress[first]), shift, 0.0) - shift / 2
             yield replace(self, void_ratio=self.void_ratio + 2 * tilt, virgin_kpa=(stress[first], stress[last]))
 
     def _rebound_part(self, side: int) -> Branch | None:

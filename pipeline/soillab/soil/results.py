@@ -51,12 +51,12 @@ class Place(NamedTuple):
 def join_places(places: Iterable[Place]) -> Place:
     """One place for several: the first, with the other cells named in full where they lie elsewhere."""
     first, *others = list(dict.fromkeys(places)) or [Place()]
-    cells = [first.cell]
+    cells = first.cell.split(", ")
     for place in others:
         book = f"[{place.source}]" if place.source != first.source else ""
         sheet = f"{place.sheet}!" if place.sheet and (book or place.sheet != first.sheet) else ""
-        cells.append(book + sheet + place.cell)
-    return first._replace(cell=", ".join(filter(None, cells)))
+        cells += [cell if "!" in cell or "[" in cell else book + sheet + cell for cell in place.cell.split(", ")]
+    return first._replace(cell=", ".join(filter(None, dict.fromkeys(cells))))
 
 
 class Finding(NamedTuple):

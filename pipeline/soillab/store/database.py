@@ -36,7 +36,10 @@ CREATE TABLE sample_rows (sample_id TEXT PRIMARY KEY, first_row INTEGER, last_ro
 PRAGMA user_version = {VERSION};
 """
 # A sample's results lie together, so `sample_rows` finds them without an index over millions of rows.
-OF_SAMPLE = "rowid BETWEEN (SELECT first_row FROM sample_rows WHERE sample_id = ?1) AND (SELECT last_row FROM sample_rows WHERE sample_id = ?1)"
+OF_SAMPLE = (
+    "rowid BETWEEN (SELECT first_row FROM sample_rows WHERE sample_id = ?1) AND (SELECT last_row FROM "
+    "sample_rows WHERE sample_id = ?1)"
+)
 
 
 def sample_id(sample: "Sample") -> str:
@@ -81,7 +84,8 @@ class Database:
         )
         self._columns += ["pc_method", "cv_method", "cv_stress_kpa", "doubtful"]
         self.connection.executescript(
-            f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {_SCHEMA} CREATE TABLE samples ({_SAMPLE}, {columns}, "
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; "
+            f"{_SCHEMA} CREATE TABLE samples ({_SAMPLE}, {columns}, "
             "pc_method TEXT, cv_method TEXT, cv_stress_kpa REAL, doubtful TEXT, sample_id TEXT PRIMARY KEY);"
         )
         self.insert("parameters", [(name, parameter.title, parameter.unit) for name, parameter in parameters.items()])
@@ -100,6 +104,7 @@ class Database:
 
     def add_sample(self, dossier: "Dossier", summary: Mapping[str, Any]) -> None:
         sample, name, units = dossier.sample, sample_id(dossier.sample), self._units
+        results = dossier.results
         rows = [
             (
                 *sample,
@@ -116,10 +121,10 @@ class Database:
                 status,
                 note,
                 *place,
-                automatic,
+                auto,
                 name,
             )
-            for parameter, value, method, text, low, high, status, note, step, stress, specimen, place, automatic in dossier.results
+            for parameter, value, method, text, low, high, status, note, step, stress, specimen, place, auto in results
         ]
         self.insert("results", rows)
         digest = hashlib.sha256(

@@ -15,7 +15,10 @@ _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
 
 def safe_name(text: str, identity: object = None) -> str:
-    """A file name for any text. Unless the text is plain already, a digest of `identity` (or of it) keeps it distinct."""
+    """A file name for any text.
+
+    Unless the text is plain already, a digest of `identity` (or of it) keeps it distinct.
+    """
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     name = re.sub(r"[^A-Za-z0-9_]+", "-", plain).strip("-")[:60]
     if identity is None and name == text.lower() and name and not _DEVICES.fullmatch(name):

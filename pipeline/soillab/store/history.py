@@ -16,7 +16,8 @@ HISTORY = "runs.sqlite"
 _SCHEMA = f"""
 CREATE TABLE IF NOT EXISTS runs (run INTEGER PRIMARY KEY, started TEXT, seconds REAL, input TEXT, versions TEXT,
     settings TEXT, counts TEXT, file_list TEXT);
-CREATE TABLE IF NOT EXISTS files (file_list TEXT, source TEXT, sha256 TEXT, PRIMARY KEY (file_list, source)) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS files (file_list TEXT, source TEXT, sha256 TEXT,
+    PRIMARY KEY (file_list, source)) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS changes (run INTEGER, change TEXT, sample_id TEXT, site TEXT, borehole TEXT, depth_m REAL,
     sample TEXT, treatment TEXT, specimen TEXT, step INTEGER, parameter TEXT, method TEXT, old, new);
 CREATE INDEX IF NOT EXISTS changes_run ON changes (run);
@@ -58,7 +59,10 @@ def record_changes(out: Path, old: Path, new: Path) -> None:
 
 
 def _changes(before: sqlite3.Connection | None, after: sqlite3.Connection) -> Iterator[tuple[Any, ...]]:
-    listing = "SELECT sample_id, site, borehole, depth_m, sample, treatment, digest FROM samples JOIN sample_rows USING (sample_id)"
+    listing = (
+        "SELECT sample_id, site, borehole, depth_m, sample, treatment, digest FROM samples JOIN sample_rows "
+        "USING (sample_id)"
+    )
     old, new = ({row[0]: row for row in each.execute(listing)} if each else {} for each in (before, after))
     for name in sorted(old.keys() | new.keys()):
         if name not in old or name not in new or before is None:
@@ -88,7 +92,10 @@ def pending_changes(out: Path) -> list[sqlite3.Row]:
     """What the present run has changed, counted for each sample."""
     with _history(out) as history:
         history.row_factory = sqlite3.Row
-        query = "SELECT *, count(*) AS count, group_concat(DISTINCT parameter) AS parameters FROM changes WHERE run IS NULL GROUP BY change, sample_id"
+        query = (
+            "SELECT *, count(*) AS count, group_concat(DISTINCT parameter) AS parameters FROM changes WHERE run "
+            "IS NULL GROUP BY change, sample_id"
+        )
         return history.execute(query).fetchall()
 
 

@@ -142,7 +142,8 @@ def _side_by_side(
     methods = display.methods(parameter)
     names = ", ".join(f"'{name}'" for name in (parameter, *beside))
     found = database.execute(
-        f"SELECT {', '.join(IDENTITY)}, specimen, source, step, stress_kpa, parameter, method, value, status, sample_id FROM results "
+        f"SELECT {', '.join(IDENTITY)}, specimen, source, step, stress_kpa, parameter, method, value, status, "
+        "sample_id FROM results "
         f"WHERE parameter IN ({names}) AND step IS {'NOT' * stepped} NULL ORDER BY rowid"
     )
 

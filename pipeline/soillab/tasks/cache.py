@@ -22,7 +22,7 @@ _HARMLESS = {
     "numpy": {"dtype", "ndarray"},
     **{f"numpy.{core}.multiarray": {"_reconstruct", "scalar"} for core in ("core", "_core")},
     **{f"numpy.{core}.numeric": {"_frombuffer"} for core in ("core", "_core")},
-    "soillab.sheets.record": {"Figure"},
+    "soillab.sheets.table": {"Figure"},
 }
 
 

@@ -65,7 +65,7 @@ def _fill(work: Work, tables: Database, published: Published) -> None:
             "strata", [(*each.sample[:2], *stratum, source) for each in header.entries for stratum in each.strata]
         )
     keys: dict[Sample, str] = {}
-    compressible, used, failures = [], set(), set()
+    compressible, used, failures = [], set[str](), set[str]()
     for group in dossiers.groups:
         for dossier, summary in dossiers.of(group):
             used |= dossier.picks_used

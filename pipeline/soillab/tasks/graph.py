@@ -105,7 +105,7 @@ class Ingest(FileStage):
 
 
 class Validate(FileStage):
-    def requires(self) -> luigi.Task:
+    def requires(self) -> Stage:
         return self.clone(Ingest)
 
     def make(self) -> None:
@@ -113,7 +113,7 @@ class Validate(FileStage):
 
 
 class Interpret(FileStage):
-    def requires(self) -> luigi.Task:
+    def requires(self) -> Stage:
         return self.clone(Validate)
 
     def make(self) -> None:
@@ -127,7 +127,7 @@ class Join(Stage):
     part: Any = luigi.IntParameter()
     parts: Any = luigi.IntParameter()
 
-    def requires(self) -> list[luigi.Task]:
+    def requires(self) -> list[Stage]:
         return [self.clone(Interpret, group=group) for group in self.work.groups]
 
     def make(self) -> None:
@@ -138,7 +138,7 @@ class Join(Stage):
 
 
 class Consolidate(Stage):
-    def requires(self) -> list[luigi.Task]:
+    def requires(self) -> list[Stage]:
         return [self.clone(Join, part=part, parts=self.work.parts) for part in range(self.work.parts)]
 
     def make(self) -> Published:
@@ -158,7 +158,7 @@ class ChartSamples(Stage):
     part: Any = luigi.IntParameter()
     parts: Any = luigi.IntParameter()
 
-    def requires(self) -> luigi.Task:
+    def requires(self) -> Stage:
         return self.clone(Consolidate)
 
     def make(self) -> Published:
@@ -166,7 +166,7 @@ class ChartSamples(Stage):
 
 
 class ChartSummary(Stage):
-    def requires(self) -> luigi.Task:
+    def requires(self) -> Stage:
         return self.clone(Consolidate)
 
     def make(self) -> Published:
@@ -179,7 +179,7 @@ class ChartSummary(Stage):
 class Finish(Consolidate):
     """Removes what earlier runs left and this one does not give, from the output and from the cache."""
 
-    def requires(self) -> list[luigi.Task]:
+    def requires(self) -> list[Stage]:
         work = self.work
         slow = work.settings.run.charts == "all" or work.settings.report.pdf
         parts = min(max(len(work.plan.files) // 4, 2), 16) if slow else work.parts

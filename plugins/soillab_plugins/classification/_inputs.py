@@ -1,11 +1,12 @@
 """What the classifiers ask of a sample. Limits and grading may come from two samples at one depth."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from soillab.plugin import Grading, Result, SampleData
 
 
-class Soil(NamedTuple):
+@dataclass(frozen=True)
+class Soil:
     """`index` is 0 for a non-plastic soil, and None for one that was not tested."""
 
     liquid: float | None

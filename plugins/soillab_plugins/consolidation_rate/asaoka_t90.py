@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from soillab.plugin import Estimate, Line, LoadStep, Point, Series, consolidation_rate_method
+from soillab.plugin import Estimate, Line, LoadStep, Point, Series, Shape, consolidation_rate_method
 from soillab_plugins.consolidation_rate._asaoka import construct
 
 INTERVALS = {-1: 96, 0: 24, 1: 8}  # the interval is the choice here; the outer two give the bounds
@@ -14,7 +14,7 @@ def asaoka_t90(step: LoadStep) -> Estimate:
     first, last = step.straight_min or (float(step.time[0]), float(step.time[-1]))
     _, final, _ = construct(step.at(np.linspace(first, last, INTERVALS[step.lean] + 1)))
     t90 = step.when(0.9 * final)
-    construction = [
+    construction: list[Shape] = [
         Series(*step.smooth, style="curve"),
         Line(0.0, final, "final settlement"),
         Line(0.0, 0.9 * final, "90 % of it", 0.0, math.sqrt(t90)),

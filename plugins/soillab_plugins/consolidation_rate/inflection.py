@@ -1,4 +1,4 @@
-from soillab.plugin import Estimate, LoadStep, consolidation_rate_method
+from soillab.plugin import Estimate, LoadStep, Shape, consolidation_rate_method
 from soillab_plugins.consolidation_rate._log_slope import steepest
 
 
@@ -6,7 +6,7 @@ from soillab_plugins.consolidation_rate._log_slope import steepest
 def inflection(step: LoadStep) -> Estimate:
     """cv [m2/yr] from the inflection against log time, which lies at a time factor of 0.405."""
     point, tangent = steepest(step)
-    construction = [
+    construction: list[Shape] = [
         *step.log_readings,
         tangent.named("steepest tangent", point.x - 0.5, point.x + 0.5),
         point.named("inflection"),

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from soillab.plugin import Estimate, Line, LoadStep, Point, consolidation_rate_method
+from soillab.plugin import Estimate, Line, LoadStep, Point, Shape, consolidation_rate_method
 from soillab_plugins.consolidation_rate._log_slope import steepest
 
 
@@ -17,7 +17,7 @@ def log_time(step: LoadStep) -> Estimate:
     tail = step.secondary
     d100 = tangent.meets(tail)
     t50 = step.when((d0 + d100.y) / 2)
-    construction = [
+    construction: list[Shape] = [
         *step.log_readings,
         Line(0.0, d0, "corrected zero"),
         tangent.named("steepest tangent", inflection.x - 0.6, d100.x + 0.15),

@@ -1,4 +1,4 @@
-from soillab.plugin import Estimate, Line, LoadStep, Series, consolidation_rate_method
+from soillab.plugin import Estimate, Line, LoadStep, Series, Shape, consolidation_rate_method
 
 
 @consolidation_rate_method(title="Taylor", reference="Taylor (1948)")
@@ -8,7 +8,7 @@ def taylor(step: LoadStep) -> Estimate:
     flatter = Line(straight.slope / 1.15, straight.intercept)
     at_90 = step.crossing(flatter, after=straight.end or 0.0)
     t90 = at_90.x**2
-    construction = [
+    construction: list[Shape] = [
         Series(*step.smooth, style="curve"),
         straight.named("straight part", 0.0, at_90.x),
         flatter.named("1.15 line", 0.0, 1.2 * at_90.x),

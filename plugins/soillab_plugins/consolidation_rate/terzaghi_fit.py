@@ -49,7 +49,10 @@ def terzaghi_fit(step: LoadStep) -> Estimate:
 
 
 def _fit(x: Array, settlement: Array, trials: Array) -> tuple[Array, tuple[Array, Array, Array]]:
-    """For each trial, the sum of squared misfits and the (instant, primary, creep) that give it. Creep is not negative."""
+    """For each trial, the sum of squared misfits and the (instant, primary, creep) that give it.
+
+    Creep is not negative.
+    """
     factor = x - trials[:, None]
     degree, creep = np.interp(factor, _LOG_FACTOR, _DEGREE), np.interp(factor, _LOG_FACTOR, _CREEP)
     means = degree.sum(axis=1) / len(x), creep.sum(axis=1) / len(x), settlement.sum() / len(x)

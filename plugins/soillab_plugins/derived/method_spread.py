@@ -20,7 +20,10 @@ def method_spread(sample: SampleData) -> None:
                 low, high = (pick(results, key=lambda each: each.value or 0.0) for pick in (min, max))
                 if (high.value or 0.0) > allowed * (low.value or 0.0):
                     where = "" if step is None else f" of step {step}"
-                    message = f"{title}{where} ranges from {low.value:.3g} ({low.method}) to {high.value:.3g} ({high.method})."
+                    message = (
+                        f"{title}{where} ranges from {low.value:.3g} ({low.method}) to {high.value:.3g} "
+                        f"({high.method})."
+                    )
                     sample.warn(
                         "methods_disagree", f"{message} Look at the constructions, and choose in picks.toml.", low
                     )

@@ -32,10 +32,15 @@ CONG = {
     "sigma_v0": Heading("CONG_SIGV", "2DP", "kPa", "In-situ vertical effective stress"),
 }
 CONS = [
-    Heading("CONS_INCN"), Heading("CONS_INCF", "3DP", "kPa"), Heading("CONS_INCE", "5DP"), Heading("CONS_INMV", "4SF", "m2/MN"),
-    Heading("CONS_CVRT", "4SF", "m2/yr"), Heading("CONS_CVLG", "4SF", "m2/yr"), Heading("CONS_REM"),
+    Heading("CONS_INCN"),
+    Heading("CONS_INCF", "3DP", "kPa"),
+    Heading("CONS_INCE", "5DP"),
+    Heading("CONS_INMV", "4SF", "m2/MN"),
+    Heading("CONS_CVRT", "4SF", "m2/yr"),
+    Heading("CONS_CVLG", "4SF", "m2/yr"),
+    Heading("CONS_REM"),
     Heading("CONS_STRN", "4DP", "%", "Vertical strain at the end of the increment"),
-]  # fmt: skip
+]
 GRAG = [Heading(f"GRAG_{name}", "1DP", "%") for name in ("VCRE", "GRAV", "SAND", "SILT", "CLAY", "FINE")]
 
 
@@ -48,7 +53,9 @@ class Options:
 
 @exporter(title="AGS4 file for each site", reference="AGS 4.1.1", options=Options)
 def ags4(export: Export, options: Options) -> None:
-    """The samples' tests, in the groups that each lab test's form declares, with their gradings and oedometer curves."""
+    """The samples' tests, in the groups that each lab test's form declares, with their gradings and oedometer
+    curves.
+    """
     points = {
         name: list(rows)
         for name, rows in groupby(export.rows("SELECT * FROM grading ORDER BY rowid"), key=lambda row: row["sample_id"])

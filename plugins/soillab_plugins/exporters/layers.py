@@ -14,14 +14,39 @@ from soillab.plugin import Export, exporter
 
 # The side on which a value is cautious for settlement and its duration: 1 high, -1 low.
 SIDES = {
-    "water_content": 1, "liquid_limit": 1, "plasticity_index": 1, "bulk_density": -1, "e0": -1, "cc": 1, "cs": 1, "cr": 1,
-    "c_alpha": 1, "pc": -1, "ocr": -1, "mv": 1, "cv": -1, "k": -1,
-}  # fmt: skip
+    "water_content": 1,
+    "liquid_limit": 1,
+    "plasticity_index": 1,
+    "bulk_density": -1,
+    "e0": -1,
+    "cc": 1,
+    "cs": 1,
+    "cr": 1,
+    "c_alpha": 1,
+    "pc": -1,
+    "ocr": -1,
+    "mv": 1,
+    "cv": -1,
+    "k": -1,
+}
 LOGNORMAL = ("pc", "ocr", "mv", "cv", "k")
 COLUMNS = (
-    "site", "layer", "treatment", "top_m", "base_m", "model", "parameter", "unit", "method", "count", "doubtful", "mean",
-    "standard_deviation", "characteristic", "basis",
-)  # fmt: skip
+    "site",
+    "layer",
+    "treatment",
+    "top_m",
+    "base_m",
+    "model",
+    "parameter",
+    "unit",
+    "method",
+    "count",
+    "doubtful",
+    "mean",
+    "standard_deviation",
+    "characteristic",
+    "basis",
+)
 LN_10 = math.log(10)
 
 

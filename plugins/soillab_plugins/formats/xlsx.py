@@ -30,7 +30,10 @@ def xlsx(data: bytes, limits: Limits) -> list[Grid]:
                 merges = [(top, left, bottom, right) for left, top, right, bottom in map(range_boundaries, merged)]
                 grid = Grid.sparse(sheet.title, _cells(sheet), merges)
                 if uncalculated:
-                    message = f"{len(uncalculated)} formulas have no saved value, and read as empty. Open and save the file in Excel."
+                    message = (
+                        f"{len(uncalculated)} formulas have no saved value, and read as empty. "
+                        "Open and save the file in Excel."
+                    )
                     grid.warnings.append((uncalculated[0], message))
                 grids.append(grid)
     except Unreadable:

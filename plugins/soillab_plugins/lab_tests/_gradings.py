@@ -10,7 +10,10 @@ def check_falls(record: Record, size: Array, passing: Array, places: list[Place]
     order = np.lexsort((-passing, -size))
     for coarse, fine in zip(order, order[1:]):
         if passing[fine] > passing[coarse] + allowed:
-            message = f"{passing[fine]:.1f} % passes {size[fine]:.3g} mm but only {passing[coarse]:.1f} % passes {size[coarse]:.3g} mm."
+            message = (
+                f"{passing[fine]:.1f} % passes {size[fine]:.3g} mm but only {passing[coarse]:.1f} % passes "
+                f"{size[coarse]:.3g} mm."
+            )
             record.warn("not_monotonic", f"{message} Check both figures.", places[fine])
 
 

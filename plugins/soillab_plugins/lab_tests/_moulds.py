@@ -36,6 +36,9 @@ def possible(record: Record, table: Table, density: Array) -> Array:
         if low <= density[row] <= high:
             record.compare(table.figure("bulk_density", row), density[row], "the bulk density", 0.005)
         else:
-            message = f"this trial gives a density of {density[row]:.3g} Mg/m3, and was left out. Check its masses and volume."
+            message = (
+                f"this trial gives a density of {density[row]:.3g} Mg/m3, and was left out. "
+                "Check its masses and volume."
+            )
             record.warn("out_of_range", message, table.place(rows=row))
     return np.where((low <= density) & (density <= high), density, np.nan)

@@ -115,7 +115,10 @@ def _liquid_limit(
     line, doubts = Line.fit(x, contents), []
     limit = line.at(target)
     if (line.slope > 0) == cup:
-        message = f"the flow line slopes the wrong way: wetter soil should take {'fewer blows' if cup else 'the cone deeper'}."
+        message = (
+            "the flow line slopes the wrong way: wetter soil should take "
+            f"{'fewer blows' if cup else 'the cone deeper'}."
+        )
         record.warn("not_monotonic", f"{message} Check the order of the trials.", tables[0].place(measure))
     if not x.min() - 0.25 * np.ptp(x) <= target <= x.max() + 0.25 * np.ptp(x):
         doubts.append(f"the trials all lie to one side of {'25 blows' if cup else f'{options.cone_mm:g} mm'}")

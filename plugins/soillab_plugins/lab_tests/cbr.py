@@ -5,7 +5,21 @@ from typing import Literal
 
 import numpy as np
 
-from soillab.plugin import Array, Axis, Line, Plot, Point, Record, Rejected, Result, Series, Table, View, lab_test
+from soillab.plugin import (
+    Array,
+    Axis,
+    Line,
+    Plot,
+    Point,
+    Record,
+    Rejected,
+    Result,
+    Series,
+    Shape,
+    Table,
+    View,
+    lab_test,
+)
 
 PLUNGER_MM2 = 1935.0
 # Penetration [mm] and the load [kN] that crushed stone takes there: 1000 and 1500 psi for ASTM D1883.
@@ -49,7 +63,7 @@ def cbr(record: Record, options: Options) -> Iterator[Result | Plot]:
             point, standard = max(points, key=lambda each: each[0].y / each[1])
             note = f"at {point.label}" + (f", origin moved {origin:.2f} mm" if origin > 0.005 else "")
             yield record.result("cbr", 100 * point.y / standard, "plunger", table, note=note)
-            shapes = [
+            shapes: list[Shape] = [
                 Series(x, y, "readings"),
                 tangent.named("corrected origin", origin, x[steepest + 1]),
                 *(each for each, _ in points),

@@ -31,7 +31,8 @@ def compaction(record: Record) -> Iterator[Result | Plot]:
             parabola = np.polynomial.Polynomial.fit(water[top - 1 : top + 2], dry[top - 1 : top + 2], 2)
             optimum = float(parabola.deriv().roots()[0])
             peak = Point(optimum, float(parabola(optimum)))
-            shapes.append(Series(*parabola.linspace(30), "parabola", "curve"))
+            around = np.linspace(water[top - 1], water[top + 1], 30)
+            shapes.append(Series(around, np.asarray(parabola(around), dtype=float), "parabola", "curve"))
         else:
             doubt = "the densest point is not between a drier and a wetter one, so the peak was not found"
         basis = [each for each in record.tables if each is table or not each.anchor]

@@ -78,7 +78,10 @@ def _reads_grams(record: Record, table: Table, readings: Array) -> bool:
         return False
     stated = record.text("hydrometer_type")
     if "151" not in stated and "152" not in stated and readings.max() <= 38:
-        message = 'the hydrometer could be a 151H or a 152H, and was taken as a 152H. Add `hydrometer_type = "152H"` to batch.toml.'
+        message = (
+            "the hydrometer could be a 151H or a 152H, and was taken as a 152H. "
+            'Add `hydrometer_type = "152H"` to batch.toml.'
+        )
         record.warn("ambiguous_value", message, table.place())
     return "151" not in stated
 
@@ -87,7 +90,10 @@ def _zero(record: Record, table: Table, celsius: Array, in_grams: bool) -> Array
     """What a control cylinder would read: the zero correction at 20 °C, less the correction for temperature."""
     zero, warmth = _each_row(record, table, "zero_correction"), _each_row(record, table, "temperature_correction")
     if np.isnan(zero).all():
-        message = "no blank or zero correction is given, so the dispersant counts as soil. Add `zero_correction` to batch.toml."
+        message = (
+            "no blank or zero correction is given, so the dispersant counts as soil. "
+            "Add `zero_correction` to batch.toml."
+        )
         record.warn("missing_value", message, table.place())
     if np.isnan(warmth).all():
         glass = 2.5e-5 * (celsius - 20)
@@ -131,12 +137,21 @@ def _share(record: Record, table: Table, mass: Figure) -> Figure:
                 f"no sieve analysis tells how much of the soil passes {split:g} mm; all was assumed.",
                 split.place,
             )
+        else:
+            record.note(
+                "assumed_value",
+                "there is no sieve analysis, so the suspension stands for the whole soil.",
+                table.place(),
+            )
         return whole
     if split is None and sieved.dry_mass and abs(sieved.dry_mass - mass) < 0.01 * mass:
         return whole  # one specimen, sedimented and then sieved
     coarse, fine = sieved.passing(2.0) or 100.0, float(sieved.passing_pct[-1])
     if split is None and coarse - fine > 2:
-        message = "it is not said which sieve the suspension passed; 2 mm was assumed. Add `split_sieve_mm = 2.0` (or 0.075) to batch.toml."
+        message = (
+            "it is not said which sieve the suspension passed; 2 mm was assumed. "
+            "Add `split_sieve_mm = 2.0` (or 0.075) to batch.toml."
+        )
         record.warn("ambiguous_value", message, table.place())
     share = sieved.passing(split) if split else coarse
     if share is None:

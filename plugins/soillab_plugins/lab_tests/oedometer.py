@@ -143,7 +143,10 @@ def _phases(
     options: Options,
     e0_doubts: list[str],
 ) -> Iterator[Result]:
-    """A step's instant, primary and secondary compression, and Cα. Moves its end if the curve is to take the primary's."""
+    """A step's instant, primary and secondary compression, and Cα.
+
+    Moves its end if the curve is to take the primary's.
+    """
     blank = _of_step(record, step, step.timed_place)._replace(method="root_time")
     try:
         primary, total = timed.primary, float(timed.settlement[-1])

@@ -15,6 +15,7 @@ from soillab.plugin import (
     Rejected,
     Result,
     Series,
+    Shape,
     Table,
     Undetermined,
     View,
@@ -86,13 +87,16 @@ def _asaoka(days: Array, settlement: Array) -> tuple[float, float, Plot]:
 
 
 def _hyperbola(days: Array, settlement: Array) -> tuple[float, float, Plot]:
-    """From t / (s − s0) = c + m t. The asymptote 1 / m overshoots, so Tan's factor of 0.82 for 60 to 90 % is applied."""
+    """From t / (s − s0) = c + m t.
+
+    The asymptote 1 / m overshoots, so Tan's factor of 0.82 for 60 to 90 % is applied.
+    """
     moved = settlement - settlement[0]
     late = (days >= days[-1] / 3) & (moved > 0)
     line = Line.fit(days[late], days[late] / moved[late])
     if line.slope <= 0 or line.intercept <= 0:
         raise Undetermined("the readings do not follow a hyperbola")
-    shapes = [
+    shapes: list[Shape] = [
         Series(days[moved > 0], days[moved > 0] / moved[moved > 0], "readings", "points"),
         line.named("straight part"),
     ]

@@ -110,7 +110,7 @@ def _total(record: Record, whole: Table, table: Table, collected: float, has_pan
                 "the specimen's dry mass was worked back from the printed percentages.",
                 table.place("passing"),
             )
-            return Figure.of(collected / (1 - finest / 100), table.place())
+            return Figure.of(collected / (1 - float(finest) / 100), table.place())
         if not has_pan or collected <= 0:
             raise Rejected(record.lacks("total_mass"), table.place())
         return Figure.of(collected, table.place())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from soillab.plugin import Array, Axis, CompressionCurve, Estimate, Line, Series, Undetermined, View
+from soillab.plugin import Array, Axis, CompressionCurve, Estimate, Line, Series, Shape, Undetermined, View
 
 STRESS = Axis("Effective stress", "kPa")
 
@@ -14,7 +14,7 @@ def two_lines(curve: CompressionCurve, x: Array, y: Array, view: View) -> Estima
     meeting = before.meets(after)
     if not view.x.log and meeting.x <= 0:
         raise Undetermined("the two lines meet at no positive stress")
-    construction = [
+    construction: list[Shape] = [
         Series(x, y, "readings"),
         before.named("before yield", x[0], x[virgin][1]),
         after.named("after yield", min(meeting.x, x[virgin][0]), x[virgin][-1]),

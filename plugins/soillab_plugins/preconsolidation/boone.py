@@ -1,6 +1,6 @@
 import math
 
-from soillab.plugin import CompressionCurve, Estimate, Line, Point, Undetermined, preconsolidation_method
+from soillab.plugin import CompressionCurve, Estimate, Line, Point, Shape, Undetermined, preconsolidation_method
 
 
 @preconsolidation_method(title="Boone", reference="Boone (2010)", in_situ=True)
@@ -14,7 +14,7 @@ def boone(curve: CompressionCurve) -> Estimate:
     in_situ = Point(x, curve.void_ratio_at(curve.sigma_v0))
     recompression = Line.through(in_situ, curve.rebound_slope)
     yield_point = recompression.meets(curve.virgin_line)
-    construction = [
+    construction: list[Shape] = [
         curve.virgin_line,
         recompression.named("slope of the rebound", x, yield_point.x + 0.3),
         in_situ.named("σ'v0"),

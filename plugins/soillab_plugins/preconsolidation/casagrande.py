@@ -1,6 +1,6 @@
 import math
 
-from soillab.plugin import CompressionCurve, Estimate, Line, preconsolidation_method
+from soillab.plugin import CompressionCurve, Estimate, Line, Shape, preconsolidation_method
 
 
 @preconsolidation_method(title="Casagrande", reference="Casagrande (1936)")
@@ -12,7 +12,7 @@ def casagrande(curve: CompressionCurve) -> Estimate:
     bisector = Line.through(knee, curve.scale * math.tan(angle / 2))
     yield_point = bisector.meets(curve.virgin_line)
     end = max(yield_point.x, knee.x) + 0.4
-    construction = [
+    construction: list[Shape] = [
         curve.smooth,
         curve.virgin_line,
         Line.through(knee, 0).named("horizontal", knee.x, end),

@@ -1,6 +1,16 @@
 import numpy as np
 
-from soillab.plugin import Axis, CompressionCurve, Estimate, Point, Series, Undetermined, View, preconsolidation_method
+from soillab.plugin import (
+    Axis,
+    CompressionCurve,
+    Estimate,
+    Point,
+    Series,
+    Shape,
+    Undetermined,
+    View,
+    preconsolidation_method,
+)
 
 
 @preconsolidation_method(title="Janbu", reference="Janbu (1969)")
@@ -28,7 +38,10 @@ def janbu(curve: CompressionCurve) -> Estimate:
     while falls and last + 1 < len(change) and change[last + 1] < 0.25 * steepest:
         last += 1
     at = float(middle[first] + middle[last + 1]) / 2
-    construction = [Series(middle, modulus, "readings"), Point(at, float(np.interp(at, middle, modulus)), "p'c")]
+    construction: list[Shape] = [
+        Series(middle, modulus, "readings"),
+        Point(at, float(np.interp(at, middle, modulus)), "p'c"),
+    ]
     return Estimate(
         10**at,
         construction,

@@ -1,6 +1,6 @@
 import numpy as np
 
-from soillab.plugin import CompressionCurve, Estimate, Line, Series, Undetermined, preconsolidation_method
+from soillab.plugin import CompressionCurve, Estimate, Line, Series, Shape, Undetermined, preconsolidation_method
 
 
 @preconsolidation_method(title="Pacheco Silva", reference="Pacheco Silva (1970)")
@@ -12,7 +12,7 @@ def pacheco_silva(curve: CompressionCurve) -> Estimate:
         raise Undetermined("the virgin line reaches e0 well before the first load")
     below = curve.on_curve(top.x)
     yield_point = curve.virgin_line.reaches(below.y)
-    construction = [
+    construction: list[Shape] = [
         curve.smooth,
         curve.virgin_line,
         Line.through(top, 0).named("e0", min(curve.loading.x[0], top.x), top.x),

@@ -3,7 +3,7 @@ from typing import Literal
 
 import numpy as np
 
-from soillab.plugin import CompressionCurve, Estimate, Line, preconsolidation_method
+from soillab.plugin import CompressionCurve, Estimate, Line, Shape, preconsolidation_method
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ def parallel_rebound(curve: CompressionCurve, options: Options) -> Estimate:
     recompression = Line.through(contact, slope)
     yield_point = recompression.meets(curve.virgin_line)
     rebound = curve.unloading or early
-    construction = [
+    construction: list[Shape] = [
         curve.virgin_line,
         rebound.chord().named("rebound", rebound.x[-1], rebound.x[0]),
         recompression.named("parallel", early.x[0], yield_point.x + 0.3),

@@ -1,6 +1,16 @@
 import math
 
-from soillab.plugin import Axis, CompressionCurve, Estimate, Line, Series, Undetermined, View, preconsolidation_method
+from soillab.plugin import (
+    Axis,
+    CompressionCurve,
+    Estimate,
+    Line,
+    Series,
+    Shape,
+    Undetermined,
+    View,
+    preconsolidation_method,
+)
 from soillab_plugins.preconsolidation._two_lines import STRESS, work
 
 
@@ -19,7 +29,7 @@ def wang_frost(curve: CompressionCurve) -> Estimate:
         raise Undetermined("the energy curve shows nothing dissipated before the test")
     yield_point = dissipated.reaches(0.0)
     last = float(stress[curve.virgin_points][-1])
-    construction = [
+    construction: list[Shape] = [
         Series(stress, energy, "readings"),
         total.named("total", 0.0, last),
         elastic.named("elastic", 0.0, last),

@@ -13,7 +13,9 @@ FROM_ZERO = ("settlement", "height_change", "increment", "strain")
 
 @dataclass
 class Moved:
-    """One step's compression in the unit of its column: at its `start` and `end`, and since its start at each `time`."""
+    """One step's compression in the unit of its column: at its `start` and `end`, and since its start at each
+    `time`.
+    """
 
     written: Written
     start: float

@@ -176,7 +176,10 @@ def _steps(record: Record, table: Table) -> Iterator[Written]:
             last_time = time[read[-1]]
             yield Written(load, elapsed, reading[read], read, table, column, resolution)
         elif len(read) or (load > 0 and np.isfinite(reading[rows[-1] :]).any()):
-            message = f"this step has no {'load' if len(read) else 'reading'}, and was left out. Later steps are numbered without it."
+            message = (
+                f"this step has no {'load' if len(read) else 'reading'}, and was left out. "
+                "Later steps are numbered without it."
+            )
             record.warn("missing_value", message, table.place(column, rows))
 
 

@@ -132,7 +132,9 @@ def _sharpen(steps: list[Written]) -> None:
 
 
 def _deflection(record: Record, moved: list[Moved]) -> Array:
-    """The apparatus's deflection [mm] under each step's stress: from the steps' own rows, a calibration, or batch.toml."""
+    """The apparatus's deflection [mm] under each step's stress: from the steps' own rows, a calibration, or
+    batch.toml.
+    """
     own = [each.written.table["deflection"][each.written.rows[-1]] for each in moved]
     if np.isfinite(own).any():
         return np.abs(np.nan_to_num(own))

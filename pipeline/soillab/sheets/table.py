@@ -1,0 +1,143 @@
+"""Figures as they were read, in columns and tables that keep their cells."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from soillab.sheets.grid import cell_name
+from soillab.soil.geometry import Array
+from soillab.soil.results import Place, Severity
+
+Row: TypeAlias = int | np.integer
+APART = frozenset({"after", "mean"})  # figures so qualified are given only when asked for
+
+
+@dataclass
+class Column:
+    """One field's figures in its own unit, NaN where there is none, with the (row, column) of each.
+
+    `texts` holds names, `NP`, and `assumed` for a figure marked so. `counted` figures are dial divisions. `stamps`
+    are moments rather than durations. `key` is the sieve size of a column such as `Passing No. 200`.
+    """
+
+    field: str
+    label: str
+    values: Array
+    resolution: Array
+    cells: np.ndarray
+    texts: dict[int, str] = dataclasses.field(default_factory=dict)
+    tags: frozenset[str] = frozenset()
+    key: float | None = None
+    score: float = 0
+    counted: bool = False
+    stamps: bool = False
+    problems: list[tuple[int, Severity, str, str]] = dataclasses.field(default_factory=list)
+
+    @property
+    def filled(self) -> bool:
+        return bool(self.texts) or not np.isnan(self.values).all()
+
+    def rows(self, indices: np.ndarray) -> "Column":
+        """These rows of the column alone."""
+        new = {old: index for index, old in enumerate(indices.tolist())} if self.texts or self.problems else {}
+        return replace(
+            self,
+            values=self.values[indices],
+            resolution=self.resolution[indices],
+            cells=self.cells[indices],
+            texts={new[index]: text for index, text in self.texts.items() if index in new},
+            problems=[(new[problem[0]], *problem[1:]) for problem in self.problems if problem[0] in new],
+        )
+
+
+class Figure(float):
+    """A number that knows where it stands, and to what place it was written."""
+
+    place: Place
+    resolution: float
+    doubts: tuple[str, ...]
+
+    @staticmethod
+    def of(value: float, place: Place, resolution: float = 0.0, doubts: tuple[str, ...] = ()) -> "Figure":
+        figure = Figure(value)
+        figure.place, figure.resolution, figure.doubts = place, resolution, doubts
+        return figure
+
+
+@dataclass
+class Table:
+    """Rows of fields, whichever way the sheet ran them. Labelled single figures make a table of one row.
+
+    `tags` come from the heading over the table, `row_tags` from headings over single trials. `series` numbers the
+    columns of an unfolded matrix. An `anchor` is a main table of the test. A table that is not its `own` is shared
+    with other tests, and gives way.
+    """
+
+    source: str
+    sheet: str
+    columns: list[Column]
+    tags: frozenset[str] = frozenset()
+    row_tags: dict[int, frozenset[str]] = field(default_factory=dict)
+    series: list[int] = field(default_factory=list)
+    down: bool = True
+    anchor: bool = False
+    own: bool = False
+    top: int = 0
+    left: int = 0
+    right: int = 0
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def __getitem__(self, name: str) -> Array:
+        """A field's figures; all NaN if the table lacks it."""
+        column = self.column(name)
+        return column.values if column else np.full(len(self), np.nan)
+
+    def has(self, *names: str) -> bool:
+        return all(self.column(name) for name in names)
+
+    def every(self, name: str, tag: str | None = None) -> list[Column]:
+        """Each column of a field that holds anything."""
+        return [
+            column
+            for column in self.columns
+            if column.field == name and (tag in column.tags if tag else not column.tags & APART) and column.filled
+        ]
+
+    def column(self, name: str, tag: str | None = None) -> Column | None:
+        """The column that names a field most surely."""
+        return max(self.every(name, tag), key=lambda column: column.score, default=None)
+
+    def tags_of(self, row: Row) -> frozenset[str]:
+        return self.row_tags.get(int(row)) or self.tags
+
+    def place(self, name: str | Column | None = None, rows: Row | Iterable[Row] | None = None) -> Place:
+        """Where a field's cell, some rows, or the whole table stand."""
+        column = self.column(name) if isinstance(name, str) else name
+        chosen: Any = slice(None) if rows is None else [rows] if isinstance(rows, int | np.integer) else list(rows)
+        cells = np.concatenate([each.cells[chosen] for each in ([column] if column else self.columns)])
+        first, last = cell_name(*cells.min(axis=0).tolist()), cell_name(*cells.max(axis=0).tolist())
+        return Place(self.source, self.sheet, first if first == last else f"{first}:{last}")
+
+    def figure(self, name: str | Column, row: Row) -> Figure | None:
+        column = self.column(name) if isinstance(name, str) else name
+        if column is None or np.isnan(column.values[row]):
+            return None
+        place = Place(self.source, self.sheet, cell_name(*column.cells[row].tolist()))
+        return Figure.of(column.values[row], place, float(column.resolution[row]))
+
+    def rows(self, indices: Sequence[int] | np.ndarray) -> "Table":
+        """These rows of the table alone."""
+        chosen = np.asarray(indices, dtype=int)
+        return replace(
+            self,
+            columns=[column.rows(chosen) for column in self.columns],
+            row_tags={new: self.row_tags[old] for new, old in enumerate(indices) if old in self.row_tags}
+            if self.row_tags
+            else {},
+            series=[self.series[index] for index in indices] if self.series else [],
+        )
