@@ -410,3 +410,28 @@ def test_one_bad_load_in_a_matrix_costs_only_its_step(lab, header):
 def test_a_table_that_nothing_reads_is_not_passed_over_in_silence(lab):
     done = lab("Borehole | B1\nLiquid limit (%) | 50\n |\nDruck | Setzung\n25 | 0.1\n50 | 0.2\n100 | 0.5\n200 | 0.9")
     assert done.found("unrecognised_sheet", severity="warning").cell.tolist() == ["A5"]
+
+
+def test_trials_numbered_as_samples_stay_one_test(lab):
+    done = lab(
+        """
+Titik : S-4
+Kedalaman : 2 m
+ |
+No. sampel | I | II | III
+Jumlah ketukan | 10 | 25 | 62,5
+Weight of pan (g) | 10 | 10 | 10
+Pan + wet soil (g) | 42 | 41 | 40
+Pan + dry soil (g) | 30 | 30 | 30
+"""
+    )
+    assert done.row("liquid_limit")[["borehole", "sample", "method", "value"]].tolist() == [
+        "S-4",
+        "",
+        "cup",
+        approx(55),
+    ]
+
+
+def test_percentages_passing_under_an_indonesian_label(lab):
+    assert lab("No. saringan | Persentase lolos\n4 | 90\n200 | 35").passing() == {4.75: 90, 0.075: 35}

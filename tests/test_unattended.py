@@ -173,7 +173,7 @@ def test_a_second_run_is_refused_and_a_killed_one_loses_nothing(tmp_path, start,
     wait_for((tmp_path / "reached").exists)
     with pytest.raises(soillab.CannotRun, match="another soillab run"):
         Lab(tmp_path / "in", tmp_path / "out")
-    os.killpg(process.pid, signal.SIGKILL)
+    process.kill()  # not its workers, which must notice
     process.wait()
     assert (tables_of(tmp_path / "out"), len(soillab.load(tmp_path / "out").samples)) == (before, 2)
     wait_for(lambda: command(*RUN, cwd=tmp_path).returncode == 0, 10)

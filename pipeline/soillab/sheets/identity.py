@@ -14,6 +14,7 @@ from soillab.sheets.layout import beside
 from soillab.soil.results import Finding, Place, Sample
 
 Identity = dict[str, Any]
+_ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII"]
 _SITE = ("site", "project", "project_id")
 
 
@@ -51,6 +52,9 @@ class Identities:
             if len(block) > 1 or block.down
             else {}
         )
+        if own.keys() <= {"sample", "specimen"} and (common.get("depth") is not None or common.get("sample")):
+            # Under a title block that has named the sample, samples 1, 2, 3 of an across table are its trials.
+            own = {name: values for name, values in own.items() if block.down or not _counts_up(values)}
         if not own:
             return {self._sample(page, common): list(range(len(block)))}
         groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
@@ -130,6 +134,10 @@ class Identities:
         if sample == Sample(treatment=sample.treatment):
             sample = sample._replace(sample=str(PurePosixPath(self.source).with_suffix("")))
         return sample, identity.get("specimen") or ""
+
+
+def _counts_up(names: list[Any]) -> bool:
+    return names in ([str(number + 1) for number in range(len(names))], _ROMAN[: len(names)])
 
 
 def _runs(block: Block) -> dict[str, Run]:

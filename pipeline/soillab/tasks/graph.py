@@ -3,7 +3,10 @@
 A task is complete when its entry is in the cache. A bad sheet is a result, not a failed task.
 """
 
+import multiprocessing
+import os
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +15,7 @@ from typing import Any
 import luigi
 from filelock import FileLock
 from luigi.parameter import ParameterVisibility
+from luigi.worker import TaskProcess
 
 from soillab.errors import CannotRun
 from soillab.plugin.discovery import describe
@@ -26,12 +30,20 @@ from soillab.tasks.published import Published, remove_stale
 from soillab.tasks.work import InputChanged, Work
 
 PLAN = "plan"
+FAILURES: list[str] = []  # of tasks run in this process, since a full disk takes no failure file
 _OPEN: dict[str, Work] = {}  # the runs of this process, by id; a spawned process opens its own
 
 
 def _local() -> Any:
     """A parameter that may differ from host to host, and is not sent to the scheduler."""
     return luigi.Parameter(significant=False, visibility=ParameterVisibility.PRIVATE)
+
+
+def _end_with_parent() -> None:
+    """A worker whose run is killed must not live on, holding the lock that it inherited."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 class Stage(luigi.Task):
@@ -61,6 +73,8 @@ class Stage(luigi.Task):
         return luigi.LocalTarget(self.work.cache.path(self.key))
 
     def run(self) -> None:
+        if isinstance(multiprocessing.current_process(), TaskProcess):
+            threading.Thread(target=_end_with_parent, daemon=True).start()
         try:
             self.work.cache.put(self.key, self.make() or Published())
         except Exception as error:
@@ -80,9 +94,6 @@ class Stage(luigi.Task):
 
     def make(self) -> Published | None:
         raise NotImplementedError
-
-
-FAILURES: list[str] = []
 
 
 def failure_path(out: Path, run_id: str) -> Path:
