@@ -12,6 +12,8 @@ from soillab.plugin.sample import combine
 from soillab.soil import water
 from soillab.soil.results import REPORTED, Result
 
+SOUND_SHARE = 0.8  # where sound steps cover this much of the stress range, doubtful ones are left out
+
 
 class NoValue(CaseError):
     """A method gave nothing for this sample. Other methods may."""
@@ -99,6 +101,9 @@ class Source:
         weighted = [
             (row, min(end, high) - max(start, low)) for row, start, end in spans if min(end, high) > max(start, low)
         ]
+        sound = [(row, weight) for row, weight in weighted if row.status == "ok"]
+        if sum(weight for _, weight in sound) >= SOUND_SHARE * sum(weight for _, weight in weighted):
+            weighted = sound
         if not weighted and spans:
             weighted = [(min(spans, key=lambda span: abs(math.log(span[2] / high)))[0], 1.0)]
             doubts.append(f"layer {self.number}'s {parameter} is from a step outside {low:.0f} to {high:.0f} kPa")
