@@ -200,7 +200,7 @@ class Overview:
                 "uscs",
             )
             deep = [
-                {key: row[key] for key in drawn}
+                {key: row[key] for key in (*drawn, "pc_method", "cv_method")}
                 for row in samples
                 if row["depth_m"] is not None and not row["treatment"]
             ]

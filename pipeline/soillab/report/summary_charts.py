@@ -36,6 +36,11 @@ def _chart(draw: Callable[..., Figure]) -> Callable[..., None]:
     return save
 
 
+def _short(name: str, most: int) -> str:
+    """Cut in the middle, since names differ at their ends: a long site, then the borehole."""
+    return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-(most // 2) :]}"
+
+
 def _figure(width: float, height: float) -> Figure:
     return Figure((width, height), 120, layout="constrained")
 
@@ -55,9 +60,7 @@ def _points(
     axes: Axes, x: Array, y: Array, doubtful: np.ndarray, style: Style, label: str = "", crowd: int = 0
 ) -> None:
     size, alpha = (6.0, 1.0) if max(len(x), crowd) < 60 else (4.0, 0.7) if max(len(x), crowd) < 600 else (2.5, 0.35)
-    axes.plot(
-        [], [], style.marker, color=style.colour, label=textwrap.shorten(label, 34, placeholder="…").lstrip("_") or None
-    )
+    axes.plot([], [], style.marker, color=style.colour, label=_short(label, 34).lstrip("_") or None)
     for chosen, fill in ((~doubtful, style.colour), (doubtful, "none")):
         axes.plot(
             x[chosen],
@@ -138,11 +141,7 @@ def across_boreholes(display: Display, side: Side, parameter: str) -> Figure:
     """Every method's values, borehole by borehole. Beyond 40 boreholes, method by method."""
     names = list(dict.fromkeys(side.groups))
     values, many = display.convert(1.0, display.parameters[parameter].unit) * side.values, len(names) > 40
-    labels = (
-        [display.method(each) for each in side.methods]
-        if many
-        else [textwrap.shorten(name, 30, placeholder="…") for name in names]
-    )
+    labels = [display.method(each) for each in side.methods] if many else [_short(name, 30) for name in names]
     figure = _figure(8.6, max(3.4, 1.2 + len(labels) * (0.4 if many else min(0.9, 14 / len(labels)))))
     axes, row = figure.add_subplot(), {name: index for index, name in enumerate(names)}
     spread = (np.arange(len(values)) * 0.618 % 1 - 0.5) * 0.6
@@ -263,7 +262,7 @@ def gradings(display: Display, curves: list[tuple[str, Array, Array]]) -> Figure
                 passing,
                 markersize=3.5,
                 linewidth=1.1,
-                label=textwrap.shorten(name, 36, placeholder="…").lstrip("_"),
+                label=_short(name, 36).lstrip("_"),
                 **look,
             )
     else:
@@ -299,8 +298,9 @@ def borehole(display: Display, rows: list[dict[str, Any]]) -> Figure:
         factor = display.convert(1.0, display.parameters[name].unit)
         return np.array([row[name] * factor if isinstance(row[name], float) else np.nan for row in rows])
 
-    def plot(axes: Axes, name: str, style: Style, label: str = "") -> None:
-        _points(axes, column(name), depth, np.array([name in row["doubtful"].split() for row in rows]), style, label)
+    def plot(axes: Axes, name: str, style: Style, label: str = "", chosen: Any = slice(None)) -> None:
+        doubtful = np.array([name in row["doubtful"].split() for row in rows])
+        _points(axes, column(name)[chosen], depth[chosen], doubtful[chosen], style, label)
 
     depth = np.array([display.convert(row["depth_m"], "m") for row in rows])
     names = [
@@ -328,13 +328,16 @@ def borehole(display: Display, rows: list[dict[str, Any]]) -> Figure:
             )
     for name, axes in panels.items():
         if name in ("pc", "ocr", "cv"):
-            method = display.methods("cv" if name == "cv" else "pc")[0]
-            plot(
-                axes,
-                name,
-                display.style(method),
-                f"{'cv' if name == 'cv' else display.title('pc')}: {display.method(method)}",
-            )
+            source = "cv" if name == "cv" else "pc"
+            methods = np.array([row[f"{source}_method"] or "" for row in rows])
+            for method in sorted(set(methods.tolist()) - {""}):
+                plot(
+                    axes,
+                    name,
+                    display.style(method),
+                    f"{display.title(source)}: {display.method(method)}",
+                    methods == method,
+                )
         elif name in ("e0", "cc"):
             plot(axes, name, Style(INK, "o"))
         if name == "pc":
@@ -384,9 +387,7 @@ def treated(display: Display, rows: list[Treated]) -> Figure:
         )
     for name, axes in panels.items():
         axes.set(xlabel=display.heading(name), ylim=(len(kinds) - 0.5, -0.5))
-        axes.set_yticks(
-            range(len(kinds)), [textwrap.shorten(kind, 28, placeholder="…") or display("untreated") for kind in kinds]
-        )
+        axes.set_yticks(range(len(kinds)), [_short(kind, 28) or display("untreated") for kind in kinds])
         axes.xaxis.set_major_locator(MaxNLocator(3))
         _plain(axes.xaxis, display)
     figure.suptitle(display("Each repeat, with the mean and standard deviation"), fontsize=9)
