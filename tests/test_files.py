@@ -293,3 +293,8 @@ def test_damaged_sheets_never_raise(lab):
         files[f"{seed}.csv"] = rows
     done = lab(files)
     assert [each for each in done.said() if "plugin_failed" in each or "fault in soillab" in each] == []
+
+
+def test_a_stray_byte_does_not_spoil_a_utf8_file(lab):
+    done = lab("Site,Désa Élok\nPc (kg/cm²),2\nNote,x".encode() + b"\xe9")
+    assert done.samples[["site", "pc"]].values.tolist() == [["Désa Élok", approx(196.133)]]

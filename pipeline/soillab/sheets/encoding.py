@@ -25,8 +25,10 @@ def decode(data: bytes) -> str:
         if not encoding.startswith("utf-8"):
             raise ValueError(f"its {encoding.upper()} text is damaged or cut short") from None
         data = data.removeprefix(codecs.BOM_UTF8)
-        readings = [data.decode(page, "replace") for page in ("cp1252", "cp850", "mac_roman")]
-        text = max(readings, key=lambda reading: sum(map(reading[:100_000].count, _SIGNS)))
+        text = data.decode("utf-8", "replace")
+        if len(text) - len(text.encode("ascii", "ignore")) < 2 * text.count("\ufffd") + 1:  # not just a stray byte
+            readings = [data.decode(page, "replace") for page in ("cp1252", "cp850", "mac_roman")]
+            text = max(readings, key=lambda reading: sum(map(reading[:100_000].count, _SIGNS)))
     text = text.rstrip("\x1a")
     if "\0" in text or sum(char < " " and char not in "\t\r\n\f" for char in text[:4096]) > len(text[:4096]) / 50:
         raise ValueError("it is binary, not text")
