@@ -435,3 +435,47 @@ Pan + dry soil (g) | 30 | 30 | 30
 
 def test_percentages_passing_under_an_indonesian_label(lab):
     assert lab("No. saringan | Persentase lolos\n4 | 90\n200 | 35").passing() == {4.75: 90, 0.075: 35}
+
+
+def test_a_title_block_of_two_columns_over_a_worked_oedometer_table(lab):
+    done = lab(
+        """
+PEMERIKSAAN KONSOLIDASI
+No. Bor | : B-2 | | Tinggi contoh awal (H0) | : 2.00 cm
+Proyek | : Jalan X | | Diameter contoh | : 6.35 cm
+Kedalaman | : 3.00 - 3.50 m | | Berat tanah kering | : 70.5 gr
+ | | | Berat jenis | : 2.62
+ |
+Tekanan | Pembacaan akhir arloji | Perubahan tebal | Angka pori | t90 | Cv
+(kg/cm2) | (mm) | ΔH (cm) | e | (detik) | (cm2/det)
+0 | 10.00 | | 1.354 | |
+0.25 | 9.80 | 0.020 | 1.330 | 600 | 0.0014
+0.5 | 9.55 | 0.025 | 1.301 | 620 | 0.0013
+1 | 9.00 | 0.055 | 1.236 | 700 | 0.0011
+2 | 8.10 | 0.090 | 1.130 | 800 | 0.0009
+"""
+    )
+    assert done.said() == []
+    assert [done.value(name, step=3) for name in ("void_ratio", "cv")] == approx([1.236, 0.0011 * 3155.76], abs=0.001)
+
+
+def test_a_hydrometer_form_with_its_working_shown(lab):
+    done = lab(
+        """
+Hydrometer Analysis
+Hydrometer Number | 152H | | Specific Gravity of Solids | 2.65
+Zero Correction | +5 | | Weight of Soil Sample | 50.0 gm
+Meniscus Correction | +1
+ |
+Time | Elapsed Time (min) | Temp. °C | Actual Hydro. Rdg. Ra | Hyd. Corr. for Meniscus | L from Table 1
+4:07 | 1 | 20 | 47 | 48 | 8.4
+4:08 | 2 | 20 | 42 | 43 | 9.2
+"""
+    )
+    assert (done.said(), list(done.passing().values())) == ([], [84, 74])
+
+
+def test_labels_that_define_their_symbols(lab):
+    tins = ["Mc = Mass of empty, clean can + lid (grams) | 10", "Mcms = Mass of can, lid, and moist soil (grams) | 36"]
+    done = lab("\n".join([*tins, "Mcds = Mass of can, lid, and dry soil (grams) | 30"]))
+    assert done.value("water_content") == approx(30)

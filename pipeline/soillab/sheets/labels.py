@@ -102,6 +102,7 @@ class Vocabulary:
     def _wording(self, text: str) -> Wording:
         text = plain(re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text.replace("Σ", " total ").replace("∑", " total ")))
         text = re.sub(r"^(\d{1,2}|[a-z])[.)]\s+", "", text)
+        text = re.sub(r"^\w{1,5}\s*=\s*(?=[a-z]{3,}\.? [a-z])", "", text)  # `Mc = Mass of can` defines its symbol
         units: list[Unit] = []
 
         def bracketed(match: re.Match[str]) -> str:

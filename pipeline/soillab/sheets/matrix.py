@@ -29,6 +29,8 @@ def keyed_columns(
     own = own or _axes(sheet, " ".join(texts[column]))
     candidates = []
     for row in range(first - 1, max(top - 4, -1), -1):
+        if row < top and all(cell is None for cell in sheet.grid.rows[row]):
+            break  # what stands above an empty row is no part of the header
         cells = {c: cell for c in range(column + 1, right + 1) if (cell := sheet.free(row, c)) is not None}
         named = {c: pair for c, cell in cells.items() if (pair := quantity(cell, vocabulary))}
         keys: dict[int, tuple[Cell, Position]] = {
@@ -84,7 +86,7 @@ def _with_unreadable(
 
 
 def _is_key(cell: Cell) -> bool:
-    return is_value(cell) and not is_aside(cell)
+    return is_value(cell) and not is_aside(cell) and str(cell)[0] not in ":="
 
 
 def _axes(sheet: Sheet, text: str) -> tuple[Match, ...]:

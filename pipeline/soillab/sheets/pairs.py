@@ -51,7 +51,9 @@ def quantity(cell: Cell, vocabulary: Vocabulary) -> Pair | None:
             matches = tuple(
                 Match(name, 2, None)
                 for name, field in vocabulary.fields.items()
-                if field.matrix == "axis" and figure.unit.measures(field.dimension) and figure.unit.spelling != "g"
+                if field.matrix == "axis"
+                and figure.unit.measures(field.dimension)
+                and figure.unit.spelling not in ("g", "gr", "gram")
             )
             if matches:
                 return cell.replace(found[0], " "), matches, found[0]

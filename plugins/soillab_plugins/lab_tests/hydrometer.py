@@ -8,6 +8,7 @@ from soillab_plugins.lab_tests._gradings import check_falls
 from soillab_plugins.lab_tests._specimen import specific_gravity
 from soillab_plugins.lab_tests._tins import initial_water_content
 
+MOST_IN_SUSPENSION = 120.0  # g
 PER_GRAM = 1.65 / 2.65  # thousandths of density for each gram a litre on the 152H's scale
 
 
@@ -29,7 +30,7 @@ def hydrometer(record: Record) -> Iterator[Grading]:
         reading, blank = to_scale(table[name]), to_scale(blank)
         if np.isnan(blank).all():
             blank = _zero(record, table, celsius, in_grams)
-        level = reading + to_scale(np.array(record.figure("meniscus", near=table) or 0.0))
+        level = reading + to_scale(np.array(_meniscus(record, table)))
         depth_cm = 16.295 - (0.1640 if in_grams else 0.2645) * level
         viscosity, density = (np.array([each(t) for t in celsius]) for each in (water.viscosity, water.density))
         size = 10 * np.sqrt(
@@ -60,6 +61,14 @@ def _each_row(record: Record, table: Table, name: str) -> Array:
         return np.interp(np.arange(len(table)), given, values[given])
     stated = record.figure(name, near=table)
     return np.full(len(table), np.nan if stated is None else stated)
+
+
+def _meniscus(record: Record, table: Table) -> float:
+    stated = record.figure("meniscus", near=table)
+    if stated is not None and not 0 <= stated <= 2:
+        record.note("out_of_range", f"a meniscus correction of {stated:g} was left out.", stated.place, "warning")
+        return 0.0
+    return stated or 0.0
 
 
 def _as_is(values: Array) -> Array:
@@ -110,6 +119,9 @@ def _dry_mass(record: Record, table: Table) -> Figure:
     if mass := record.figure("suspension_mass", near=table) or record.figure("dry_mass", near=table):
         return mass
     moist = record.figure("air_dry_mass", near=table) or record.figure("wet_mass", near=table)
+    if moist is None and (whole := record.figure("total_mass", near=table)) and whole <= MOST_IN_SUSPENSION:
+        record.note("assumed_value", "this mass was taken to be the dry mass in the suspension.", whole.place)
+        return whole
     if moist is None:
         raise Rejected(record.lacks("suspension_mass"), table.place())
     if factor := record.figure("hygroscopic_factor", near=table):
