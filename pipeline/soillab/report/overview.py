@@ -15,6 +15,7 @@ from soillab.report.chart import Chart
 from soillab.report.display import Display
 from soillab.report.pages import Pages, borehole_id
 from soillab.soil.results import REPORTED
+from soillab.store.database import BY_SEVERITY
 from soillab.store.files import replacing, safe_name
 
 FIRST_PAGE = (
@@ -46,11 +47,9 @@ class Overview:
 
     def write(self, studies: Sequence[Study], changes: Sequence[sqlite3.Row]) -> list[str]:
         """Gives the files written, charts apart."""
-        order = "ORDER BY severity != 'error', severity != 'warning', rowid"
-        findings = self._rows(f"SELECT * FROM findings {order} LIMIT {MOST_ROWS}")
+        findings = self._rows(f"SELECT * FROM findings ORDER BY {BY_SEVERITY}, rowid LIMIT {MOST_ROWS}")
         counts = self._rows(
-            "SELECT severity, code, count(*) AS number FROM findings GROUP BY 1, 2 ORDER BY severity != "
-            "'error', severity != 'warning', 3 DESC"
+            f"SELECT severity, code, count(*) AS number FROM findings GROUP BY 1, 2 ORDER BY {BY_SEVERITY}, 3 DESC"
         )
         boreholes, cases = list(self._boreholes()), list(self._cases(studies))
         names = [name for name, _ in boreholes + cases]

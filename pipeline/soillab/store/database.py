@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 DATABASE = "soillab.sqlite"
 VERSION = 1
 TABLES = ("results", "samples", "grading", "findings", "design", "strata", "parameters")
+BY_SEVERITY = "severity != 'error', severity != 'warning'"  # an ORDER BY for findings, the gravest first
 _SAMPLE = "site TEXT, borehole TEXT, depth_m REAL, sample TEXT, treatment TEXT"
 _SCHEMA = f"""
 CREATE TABLE results ({_SAMPLE}, specimen TEXT, step INTEGER, stress_kpa REAL, parameter TEXT, method TEXT, value REAL,

@@ -11,6 +11,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from soillab.report.display import Display, rounded
+from soillab.store.database import BY_SEVERITY
 
 IDENTITY = ("site", "borehole", "depth_m", "sample", "treatment")
 MOST_ROWS = 1_048_570
@@ -27,8 +28,7 @@ def write_workbook(path: Path, database: sqlite3.Connection, display: Display) -
     sheets.add("Load steps", *_side_by_side(database, display, "cv", ["void_ratio", "mv", "c_alpha"]))
     sheets.add("Design", *_design(database, display))
     columns = ("severity", "code", "source", "sheet", "cell", "message")
-    order = "severity != 'error', severity != 'warning', rowid"
-    findings = database.execute(f"SELECT {', '.join(IDENTITY + columns)} FROM findings ORDER BY {order}")
+    findings = database.execute(f"SELECT {', '.join(IDENTITY + columns)} FROM findings ORDER BY {BY_SEVERITY}, rowid")
     rows = (
         [*_identity(row, display), (display(row[5]), 0, False), *((each, 0, False) for each in row[6:])]
         for row in findings
